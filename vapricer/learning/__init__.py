@@ -1,0 +1,1 @@
+"""Learners of continuation values: local regression, signatures and the network."""

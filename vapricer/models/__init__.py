@@ -1,0 +1,1 @@
+"""Markets and mortality, their Volterra equations, and calibration."""

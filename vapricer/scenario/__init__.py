@@ -1,0 +1,1 @@
+"""YAML in, frozen objects of the layers below out."""

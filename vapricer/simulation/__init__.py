@@ -1,0 +1,1 @@
+"""Schemes and random streams that turn models into paths."""

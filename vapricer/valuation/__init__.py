@@ -1,0 +1,1 @@
+"""Closed form, backward induction, bounds, fair fee and Greeks."""

@@ -1,0 +1,38 @@
+"""Everything a valuation needs, resolved once."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+from vapricer.contract.surrender import Behaviour
+from vapricer.contract.terms import Contract
+from vapricer.learning.settings import PolicySettings
+from vapricer.models.markets import Market
+from vapricer.models.mortality import Mortality
+from vapricer.simulation.settings import SimulationSettings
+
+
+@dataclass(frozen=True)
+class SolverSettings:
+    """Bisection starts from `bracket`, widens it if need be, and stops at a width of `tolerance`."""
+
+    method: Literal["newton", "bisection"] = "newton"
+    tolerance: float = 1e-4
+    bracket: tuple[float, float] = (0.0, 0.02)
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A contract, the models it is valued under, and the numerical settings."""
+
+    contract: Contract
+    market: Market
+    mortality: Mortality
+    simulation: SimulationSettings = field(default_factory=SimulationSettings)
+    policy: PolicySettings = field(default_factory=PolicySettings)
+    solver: SolverSettings = field(default_factory=SolverSettings)
+
+    def with_fee(self, rate: float) -> "Problem":
+        return replace(self, contract=self.contract.with_fee(rate))
+
+    def with_behaviour(self, behaviour: Behaviour) -> "Problem":
+        return replace(self, contract=self.contract.with_behaviour(behaviour))
