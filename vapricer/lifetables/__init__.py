@@ -1,0 +1,1 @@
+"""Life tables as their producers publish them, read into one `LifeTable`."""

@@ -1,0 +1,57 @@
+"""The grid of cells that every tabular format is read into."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from vapricer.errors import InputError
+
+Cell = str | float
+"""Text, trimmed and never converted (`""` when empty), or a number that the file stores as one."""
+
+MAX_CELLS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Rows that hold something, and the line (or spreadsheet row) on which each starts, from 1.
+
+    Rows of a text file keep the length they were written with. `name` is empty, and `delimiter`
+    set, for a text file.
+    """
+
+    name: str
+    rows: list[list[Cell]]
+    lines: list[int]
+    delimiter: str | None = None
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
+
+    def column(self, index: int) -> list[Cell]:
+        """One cell for each row, empty where the row is too short."""
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+    def cells(self) -> Iterator[Cell]:
+        return (cell for row in self.rows for cell in row)
+
+
+def make_sheet(name: str, numbered: Iterable[tuple[int, list[Cell]]], delimiter: str | None = None) -> Sheet:
+    """A sheet of the (line, row) pairs whose row is not blank."""
+    kept = [(line, row) for line, row in numbered if row.count("") < len(row)]
+    return Sheet(name, [row for _, row in kept], [line for line, _ in kept], delimiter)
+
+
+def cell_text(cell: Cell) -> str:
+    """A cell as it would be typed: the stored number 7.0 is `7`."""
+    if isinstance(cell, str):
+        return cell
+    return str(int(cell)) if float(cell).is_integer() and abs(cell) < 1e16 else repr(cell)
+
+
+def check_size(cells: int, source: str) -> None:
+    if cells > MAX_CELLS:
+        raise InputError(
+            f"{source} spans {cells:,} cells; the limit is {MAX_CELLS:,}. "
+            "Delete stray cells far from the table, or save the part you need."
+        )

@@ -1,0 +1,110 @@
+"""Workbooks (xlsx, Strict OOXML, xls, ods) and parquet files to grids."""
+
+import datetime
+import io
+import re
+from decimal import Decimal
+
+from vapricer.errors import InputError
+from vapricer.tabular.archives import MAX_UNPACKED_BYTES, damaged
+from vapricer.tabular.grid import Cell, Sheet, check_size, make_sheet
+
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>""")
+_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?>")
+_ODS_REPEAT = re.compile(rb"""-repeated=["'](\d{1,12})""")
+
+
+def check_extent(members: dict[str, bytes], source: str) -> None:
+    """Refuse a zipped workbook whose filled cells lie far apart, before calamine allocates the gap."""
+    if "xl/workbook.bin" in members:
+        raise InputError(f"{source} is a binary workbook (xlsb), which is not read. Save it as xlsx or CSV.")
+    extents = (
+        _ods_extent(xml) if name == "content.xml" else _xlsx_extent(xml) for name, xml in members.items()
+    )
+    check_size(sum(extents), source)
+
+
+def _xlsx_extent(xml: bytes) -> int:
+    places = _FILLED_CELL.findall(xml)
+    if not places:
+        return 0
+    width = 0
+    for letter in max({column.upper() for column, _ in places}, key=lambda column: (len(column), column))[:8]:
+        width = 26 * width + letter - 64
+    return width * max(int(row) for _, row in places)
+
+
+def _ods_extent(xml: bytes) -> int:
+    total = row = column = height = width = 0
+    for tag, attributes in (match.groups(b"") for match in _ODS_TAG.finditer(xml)):
+        repeat = int(found[1]) if (found := _ODS_REPEAT.search(attributes)) else 1
+        if tag == b"table":
+            total, row, height, width = total + height * width, 0, 0, 0
+        elif tag == b"table-row":
+            row, column = row + repeat, 0
+        else:
+            column += repeat
+            if b"value" in attributes:
+                height, width = row, max(width, column)
+    return total + height * width
+
+
+def parse_workbook(data: bytes, source: str) -> list[Sheet]:
+    """The worksheets that hold something, visible ones first. A formula gives its stored result."""
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    sheets, cells = [], 0
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        for entry in sorted(workbook.sheets_metadata, key=lambda e: e.visible != SheetVisibleEnum.Visible):
+            if entry.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet = workbook.get_sheet_by_name(entry.name)
+            if sheet.end is None:
+                continue
+            cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
+            check_size(cells, source)
+            rows = ([_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False))
+            sheets.append(make_sheet(entry.name, enumerate(rows, 1)))
+    except InputError:
+        raise
+    except BaseException as error:  # a panic in calamine is not an Exception
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise damaged(source, error) from None
+    return sheets
+
+
+def parse_parquet(data: bytes, source: str) -> Sheet:
+    """The column names as line 1, and the records from line 2."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    try:
+        file = pq.ParquetFile(pa.BufferReader(data))
+        about = file.metadata
+        check_size(about.num_rows * about.num_columns, source)
+        if sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups)) > MAX_UNPACKED_BYTES:
+            raise InputError(f"{source} unpacks to more than the size limit. Save the part you need.")
+        table = file.read(use_threads=False)
+        names = [name for name in table.column_names if not name.startswith("__index_level_")]
+        columns = [[_cell(value) for value in [name, *table[name].to_pylist()]] for name in names]
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise damaged(source, error) from None
+    return make_sheet("", enumerate(map(list, zip(*columns, strict=True)), 1))
+
+
+def _cell(value: object) -> Cell:
+    if isinstance(value, float):
+        return value if value == value else ""
+    if isinstance(value, str):
+        return value.strip()
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | Decimal):
+        return float(value) if abs(value) < 2**53 else str(value)  # a long id keeps its digits
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
