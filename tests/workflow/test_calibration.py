@@ -1,0 +1,32 @@
+from vapricer.scenario.loading import load_scenario
+from vapricer.workflow import calibration
+from vapricer.workflow.store import Store
+
+
+def mortality(scenario, folder, progress):
+    with Store(folder, progress) as store:
+        return scenario.problem(calibration.calibrator(store, scenario)).mortality
+
+
+def test_stored_fit_is_the_direct_fit_and_is_not_made_twice(tmp_path, configs, heard, monkeypatch):
+    scenario = load_scenario(configs / "calibrated.yaml", ["mortality.fit_ages=[60, 80]"])
+    direct = scenario.problem().mortality
+    assert mortality(scenario, tmp_path, heard) == direct
+    warned = list(heard.warnings)
+    assert any("sigma" in warning for warning in warned)
+    monkeypatch.delattr(calibration, "calibrate")
+    assert mortality(scenario, tmp_path, heard) == direct
+    assert heard.warnings == 2 * warned
+    assert sum(note.startswith("Life table:") for note in heard.notes) == 2
+
+
+def test_edited_life_table_is_noticed(tmp_path, configs, heard):
+    table, fits = tmp_path / "table.csv", []
+    for ageing in (1.08, 1.09):
+        table.write_text(
+            "age,qx\n" + "".join(f"{x},{1e-3 * ageing ** (x - 30):.6f}\n" for x in range(30, 91))
+        )
+        scenario = load_scenario(configs / "calibrated.yaml", [f"mortality.table={{path: '{table}'}}"])
+        fits.append(mortality(scenario, tmp_path / "out", heard))
+    assert fits[1].growth > fits[0].growth
+    assert "Computing calibration: life_table changed" in heard.notes

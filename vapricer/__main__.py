@@ -1,0 +1,6 @@
+"""`python -m vapricer`."""
+
+from vapricer.cli.main import main
+
+if __name__ == "__main__":
+    main()

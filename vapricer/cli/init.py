@@ -1,0 +1,61 @@
+"""`vapricer init`: example scenarios to start from."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vapricer.cli.environment import PACKAGE
+from vapricer.cli.exits import write_output
+from vapricer.cli.options import AsJson, Quiet
+from vapricer.cli.progress import QuietProgress, printable
+from vapricer.errors import InputError, VapricerError
+from vapricer.workflow.atomic import explained, replacing
+from vapricer.workflow.plain import to_json
+
+
+def init(
+    directory: Annotated[Path, Argument(metavar="DIR", help="The folder to put configs/ in.")] = Path(),
+    as_json: AsJson = False,
+    quiet: Quiet = False,
+    force: Annotated[bool, Option("--force", help="Replace files that differ from the examples.")] = False,
+) -> None:
+    """Write the example scenarios into DIR/configs."""
+    configs = directory / "configs"
+    outcome: dict[str, list[Path]] = {"written": [], "unchanged": [], "kept": []}
+    with explained(configs):
+        for name, content in example_files().items():
+            outcome[_place(configs / name, content, force)].append(configs / name)
+    for path in outcome["kept"]:
+        QuietProgress().warn(f"Kept {path}, which differs from the example. --force replaces it.")
+    if as_json:
+        write_output(to_json(outcome))
+    elif not quiet:
+        lines = [f"{verb.capitalize():<10} {path}" for verb, paths in outcome.items() for path in paths]
+        lines.append(f"\nNext: vapricer fair-fee {shlex.quote(str(configs / 'quick.yaml'))}\n")
+        write_output(printable("\n".join(lines)))
+
+
+def example_files() -> dict[Path, bytes]:
+    """The examples by relative name: a wheel has them inside the package, a checkout beside it."""
+    for folder in (PACKAGE / "examples", PACKAGE.parent / "configs"):
+        if paths := sorted(path for path in folder.rglob("*") if path.suffix in (".yaml", ".csv")):
+            return {path.relative_to(folder): path.read_bytes() for path in paths}
+    raise VapricerError("This installation has no example scenarios. Install vapricer again.")
+
+
+def _place(target: Path, content: bytes, force: bool) -> str:
+    if target.is_dir():
+        raise InputError(
+            f"{target} is a folder, where an example file belongs. Move it, or choose another DIR."
+        )
+    if target.exists():
+        if target.read_bytes() == content:
+            return "unchanged"
+        if not force:
+            return "kept"
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(target, target.parent) as partial:
+        partial.write_bytes(content)
+    return "written"

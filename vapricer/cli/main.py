@@ -1,0 +1,46 @@
+"""The `vapricer` command. Keep its imports light: every command imports its own work when it runs."""
+
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from vapricer import __version__
+from vapricer.cli.calibrate_mortality import calibrate_mortality
+from vapricer.cli.environment import choose_cache_folders, tolerate_any_encoding
+from vapricer.cli.exits import run_to_exit_code
+from vapricer.cli.init import init
+
+app = typer.Typer(
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("init")(init)
+app.command("calibrate-mortality")(calibrate_mortality)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"vapricer {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def vapricer(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Fair fees and values of variable annuities, with a lower and an upper bound.
+
+    Start with `vapricer init`, which writes example scenarios into configs/.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line, by default the process's own, and exit with its code."""
+    tolerate_any_encoding()
+    choose_cache_folders()
+    raise SystemExit(run_to_exit_code(lambda: app(arguments, prog_name="vapricer")))
