@@ -1,0 +1,145 @@
+"""Readers of single values. Each raises ValueError with the rest of a sentence that starts with the key."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from difflib import get_close_matches
+from numbers import Integral, Real
+from typing import Any
+
+Reader = Callable[[Any], Any]
+
+_NUMBER = re.compile(r"([-+]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:e[-+]?\d{1,3})?)\s*(%|bps?)?", re.IGNORECASE)
+_DECIMAL_PLACES = {"": 0, "%": 2, "bp": 4, "bps": 4}
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+def shown(value: Any) -> str:
+    """A value as a message quotes it: short, and free of control characters."""
+    if value is None or isinstance(value, bool):
+        return {None: "empty", True: "true", False: "false"}[value]
+    if isinstance(value, Mapping):
+        return "a mapping"
+    written = repr(value) if isinstance(value, str | list | tuple) else str(value)
+    return written if len(written) <= 60 else written[:57] + "..."
+
+
+def nearest(word: str, candidates: Iterable[str]) -> str | None:
+    """The candidate that `word` probably misspells."""
+    matches = get_close_matches(word.lower(), list(candidates), n=1, cutoff=0.65)
+    return matches[0] if matches else None
+
+
+def parse_number(written: str) -> tuple[float, bool] | None:
+    """The finite number in a text, and whether it is marked as percent or basis points."""
+    match = _NUMBER.fullmatch(written.strip().replace("−", "-"))
+    if not match:
+        return None
+    unit = (match[2] or "").lower()
+    number = float(Decimal(match[1]).scaleb(-_DECIMAL_PLACES[unit]))  # 0.55% is exactly 0.0055
+    return (number, bool(unit)) if math.isfinite(number) else None
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number from `low` to `high`. Only a `fraction` may be written with % or bp."""
+
+    low: float
+    high: float
+    fraction: bool = False
+    above_low: bool = False
+    below_high: bool = False
+
+    def __call__(self, value: Any) -> float:
+        number, marked = (value, False) if type(value) in (float, int) else self._read(value)
+        if self._holds(number):
+            return float(number)
+        remedy = ""
+        if self.fraction and not marked and self._holds(number / 100.0) and abs(number) > 0.1:
+            remedy = f" If you mean {number:g} percent, write {number:g}% or {number / 100.0:g}."
+        raise ValueError(f"is {shown(value)}, but must be {self._range()}.{remedy}")
+
+    def _read(self, value: Any) -> tuple[float, bool]:
+        if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+            return float(value), False
+        parsed = parse_number(value) if isinstance(value, str) else None
+        if parsed is None:
+            comma = isinstance(value, str) and re.search(r"\d[, ']\d", value)
+            remedy = " Write a decimal point, and no thousands separators." if comma else ""
+            raise ValueError(f"is {shown(value)}, but must be a number {self._range()}.{remedy}")
+        if parsed[1] and not self.fraction:
+            raise ValueError(f"is {shown(value)}, but it is not a rate. Write it without % or bp.")
+        return parsed
+
+    def _holds(self, number: float) -> bool:
+        on_open_end = (self.above_low and number == self.low) or (self.below_high and number == self.high)
+        return self.low <= number <= self.high and not on_open_end
+
+    def _range(self) -> str:
+        low, high = (f"{end:,}" if isinstance(end, int) else f"{end:g}" for end in (self.low, self.high))
+        if not (self.above_low or self.below_high):
+            return f"from {low} to {high}"
+        start, end = "above" if self.above_low else "at least", "below" if self.below_high else "at most"
+        return f"{start} {low} and {end} {high}"
+
+
+def whole(low: int, high: int) -> Reader:
+    """A whole number; `1e5` is one."""
+    in_range = Number(low, high)
+
+    def read(value: Any) -> int:
+        number = in_range(value)
+        if not number.is_integer():
+            raise ValueError(f"is {shown(value)}, but must be a whole number.")
+        return int(value if isinstance(value, Integral) else number)
+
+    return read
+
+
+def choice(*options: str) -> Reader:
+    """One of a few words, in any case and with `_` for `-`."""
+
+    def read(value: Any) -> str:
+        word = value.strip().lower().replace("_", "-") if isinstance(value, str) else ""
+        if word in options:
+            return word
+        near = nearest(word, options)
+        remedy = f" Did you mean {near}?" if near else ""
+        raise ValueError(f"is {shown(value)}, but must be one of: {', '.join(options)}.{remedy}")
+
+    return read
+
+
+def flag(value: Any) -> bool:
+    truth = _TRUTH.get(str(value).lower())
+    if truth is None:
+        raise ValueError(f"is {shown(value)}, but must be true or false.")
+    return truth
+
+
+def text(value: Any) -> str:
+    if not isinstance(value, str | int) or isinstance(value, bool) or not str(value).strip():
+        raise ValueError(f"is {shown(value)}, but must be text. Put it in quotes if it is meant as written.")
+    return str(value)
+
+
+def interval(end: Reader) -> Reader:
+    """`[low, high]`."""
+
+    def read(value: Any) -> list[Any]:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise ValueError(f"is {shown(value)}, but must be two numbers, written [low, high].")
+        try:
+            low, high = map(end, value)
+        except ValueError as error:
+            raise ValueError(f"has an end that {error}") from None
+        if low >= high:
+            raise ValueError(f"is {shown(value)}, but its first number must be below its second.")
+        return [low, high]
+
+    return read
+
+
+INTEREST = Number(-0.2, 0.5, fraction=True)
