@@ -42,7 +42,8 @@ mortality:
   lambda: 0.04778                 # whichever of these three is left out is fitted to the table
   sigma: 0.005023
   hurst: 0.703932
-  table: {name: us-male-1920}     # or {path: FILE}, with sex, year, cohort, sheet, column, part, select_age
+  table: {name: us-male-1920}     # or {path: FILE}, with whichever of these the file needs:
+                                  # sex, year, cohort, sheet, column, part, select_age, kind, scale, basis
   fit_ages: [30, 80]
 
 simulation:

@@ -6,7 +6,7 @@ times as long as the whole fit; a test holds the two together.
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
@@ -18,11 +18,13 @@ from vapricer.lifetables.table import LifeTable
 from vapricer.models.mortality import Makeham, VolterraMortality
 
 _NAMES = ("hurst", "lambda", "sigma")
-# The search runs over sigma², in which survival has a slope at zero.
+# The search runs over H, λ^(1/(H + ½)) and σ². The second is the rate at which mean mortality grows,
+# which a table fixes whatever H is; in the third, survival has a slope at zero.
 _BOUNDS = np.array([[0.01, 0.99], [0.0, 0.3], [0.0, 0.2**2]])
 _SCALES = np.array([1.0, 0.1, 1e-4])
 _HURST_STARTS = (0.55, 0.85, 0.2)
 _TABLE_PRECISION = 1e-5  # survivors are published per 100,000
+_POOR_FIT = 0.01  # root mean squared error in survival
 
 
 @dataclass(frozen=True)
@@ -87,15 +89,18 @@ def calibrate(request: CalibrationRequest) -> Calibration:
         sigma = math.sqrt(point[2]) if request.sigma is None else request.sigma
         return VolterraMortality(mu0, float(point[1]), sigma, float(point[0]))
 
+    def residuals(point: Array) -> Array:
+        return (model(point).survival(times) - observed)[1:]
+
+    def with_growth(searched: Array) -> Array:
+        hurst, ageing, variance = searched
+        return np.array([hurst, ageing ** (hurst + 0.5) if free[1] else request.growth, variance])
+
     makeham = _fit_makeham(float(ages[0]), times, observed, mu0)
-    fit = _best_fit(
-        lambda point: (model(point).survival(times) - observed)[1:],
-        _starts(request, math.log(makeham.c)),
-        _BOUNDS,
-        _SCALES,
-        free,
-    )
-    best = model(fit.point)
+    search = _Search(lambda searched: residuals(with_growth(searched)), _BOUNDS, _SCALES, free)
+    searched = search.best(_starts(request, math.log(makeham.c)))
+    point, on_bound = with_growth(searched), free & (searched[:, None] == _BOUNDS).any(axis=1)
+    best = model(point)
     fitted, makeham_survival = best.survival(times), makeham.survival(times)
     return Calibration(
         hurst=best.hurst,
@@ -110,7 +115,7 @@ def calibrate(request: CalibrationRequest) -> Calibration:
         makeham_survival=tuple(makeham_survival.tolist()),
         makeham_mse=float(np.mean((makeham_survival - observed)[1:] ** 2)),
         fixed=tuple(name for name, value in zip(_NAMES, given, strict=True) if value is not None),
-        warnings=_warnings(fit, free),
+        warnings=tuple(_warnings(search._replace(residuals=residuals), point, on_bound)),
     )
 
 
@@ -130,15 +135,10 @@ def _observations(request: CalibrationRequest, unknowns: int) -> tuple[Array, Ar
     return ages, request.table.survival(first, ages - first)
 
 
-def _starts(request: CalibrationRequest, ageing: float) -> Iterable[Array]:
-    """Mean mortality grows at the rate λ^(1/(H + ½)), so each start matches that to `ageing`."""
+def _starts(request: CalibrationRequest, ageing: float) -> list[Array]:
     if request.hurst is None:
-        pairs = [(hurst, 0.003) for hurst in _HURST_STARTS]
-    else:
-        pairs = [(request.hurst, 0.0), (request.hurst, 0.02)]
-    for hurst, sigma in pairs:
-        growth = min(ageing, 0.15) ** (hurst + 0.5) if request.growth is None else request.growth
-        yield np.array([hurst, growth, sigma**2])
+        return [np.array([hurst, ageing, 0.003**2]) for hurst in _HURST_STARTS]
+    return [np.array([request.hurst, ageing, sigma**2]) for sigma in (0.0, 0.02)]
 
 
 def _fit_makeham(age: float, times: Array, observed: Array, mu0: float) -> Makeham:
@@ -147,76 +147,78 @@ def _fit_makeham(age: float, times: Array, observed: Array, mu0: float) -> Makeh
     def model(point: Array) -> Makeham:
         return Makeham(float(point[0]), math.exp(point[1] - point[2] * age), math.exp(point[2]), age)
 
-    fit = _best_fit(
+    search = _Search(
         lambda point: (model(point).survival(times) - observed)[1:],
-        [np.array([0.0, math.log(mu0), ageing]) for ageing in (0.08, 0.02)],
-        np.array([[0.0, 1.0], [-30.0, 3.0], [0.0, 0.5]]),
-        np.array([0.01, 1.0, 0.1]),
-        np.ones(3, dtype=bool),
+        bounds=np.array([[0.0, 1.0], [-30.0, 3.0], [0.0, 0.5]]),
+        scales=np.array([0.01, 1.0, 0.1]),
+        free=np.ones(3, dtype=bool),
     )
-    return model(fit.point)
+    return model(search.best(np.array([0.0, math.log(mu0), ageing]) for ageing in (0.08, 0.02)))
 
 
-class _Fit(NamedTuple):
-    """`slopes` are the residuals' derivatives per unit of each parameter's scale."""
+class _Search(NamedTuple):
+    """A least-squares problem in a box. `scales` are the parameters' typical sizes."""
 
-    point: Array
-    squares: float
-    slopes: Array
+    residuals: Callable[[Array], Array]
+    bounds: Array
+    scales: Array
+    free: Array
 
+    def best(self, starts: Iterable[Array]) -> Array:
+        """Descend roughly from every start, and finish the lowest."""
+        _, point = min((self.descend(start, 1e-2) for start in starts), key=lambda found: found[0])
+        return self.descend(point, 1e-8)[1]
 
-def _best_fit(
-    residuals: Callable[[Array], Array], starts: Iterable[Array], bounds: Array, scales: Array, free: Array
-) -> _Fit:
-    fits = (_descend(residuals, start, bounds, scales, free) for start in starts)
-    return min(fits, key=lambda fit: fit.squares)
+    def slopes(self, point: Array, errors: Array) -> Array:
+        """The residuals' derivatives, per unit of each parameter's scale."""
+        slopes = np.zeros((len(errors), len(point)))
+        for index in np.flatnonzero(self.free):
+            slopes[:, index] = (self.residuals(point + 1e-6 * np.diag(self.scales)[index]) - errors) / 1e-6
+        return slopes
 
-
-def _descend(
-    residuals: Callable[[Array], Array], point: Array, bounds: Array, scales: Array, free: Array
-) -> _Fit:
-    """Levenberg–Marquardt; a parameter that presses against a bound is held there for the step."""
-    low, high = np.where(free, bounds.T, point)
-    point = np.clip(point, low, high)
-    errors, damping = residuals(point), 1e-2
-    slopes = np.zeros((len(errors), len(point)))
-    for _ in range(60):
-        for index in np.flatnonzero(free):
-            slopes[:, index] = (residuals(point + 1e-6 * np.diag(scales)[index]) - errors) / 1e-6
-        gradient, squares = slopes.T @ errors, errors @ errors
-        moving = ~(((point <= low) & (gradient >= 0.0)) | ((point >= high) & (gradient <= 0.0)))
-        normal = slopes[:, moving].T @ slopes[:, moving]
-        while moving.any() and damping < 1e6:
-            step = np.zeros(len(point))
-            step[moving] = np.linalg.solve(normal + damping * np.eye(len(normal)), -gradient[moving])
-            trial = np.clip(point + step * scales, low, high)
-            if (trial_errors := residuals(trial)) @ trial_errors < squares:
-                point, errors, damping = trial, trial_errors, max(damping / 10.0, 1e-12)
+    def descend(self, point: Array, tolerance: float) -> tuple[float, Array]:
+        """Levenberg–Marquardt; a parameter that presses against a bound is held there for the step."""
+        low, high = np.where(self.free, self.bounds.T, point)
+        point = np.clip(point, low, high)
+        errors, damping = self.residuals(point), 1e-6
+        for _ in range(40):
+            slopes = self.slopes(point, errors)
+            gradient, squares = slopes.T @ errors, errors @ errors
+            moving = ~(((point <= low) & (gradient >= 0.0)) | ((point >= high) & (gradient <= 0.0)))
+            normal = slopes[:, moving].T @ slopes[:, moving]
+            while moving.any() and damping < 1e4:
+                step = np.zeros(len(point))
+                step[moving] = np.linalg.solve(normal + damping * np.eye(len(normal)), -gradient[moving])
+                trial = np.clip(point + step * self.scales, low, high)
+                if (trial_errors := self.residuals(trial)) @ trial_errors < squares:
+                    point, errors, damping = trial, trial_errors, max(damping / 10.0, 1e-12)
+                    break
+                damping *= 20.0
+            if squares - errors @ errors <= tolerance * squares + 1e-18:
                 break
-            damping *= 10.0
-        if squares - errors @ errors <= 1e-7 * squares + 1e-20:
-            break
-    return _Fit(point, float(errors @ errors), slopes)
+        return float(errors @ errors), point
 
 
-def _warnings(fit: _Fit, free: Array) -> tuple[str, ...]:
+def _warnings(search: _Search, point: Array, on_bound: Array) -> Iterator[str]:
     """A parameter is hardly determined if it can move far, the others following, before the error doubles."""
-    hurst, growth, variance = fit.point
-    on_bound = free & (fit.point[:, None] == _BOUNDS).any(axis=1)
-    noise = math.sqrt(max(fit.squares, len(fit.slopes) * _TABLE_PRECISION**2))
-    warnings = []
-    for index in np.flatnonzero(free):
+    errors = search.residuals(point)
+    if (typical := math.sqrt(np.mean(errors**2))) > _POOR_FIT:
+        yield (
+            f"The model fits poorly: it misses survival by {typical:.3f} on average. It suits adult ages, "
+            "where mortality rises steadily. Try other fit_ages, or mortality.model: table."
+        )
+    hurst, growth, variance = point
+    slopes, noise = search.slopes(point, errors), max(typical, _TABLE_PRECISION) * math.sqrt(len(errors))
+    far = ((0.25, "0.25 away"), (0.5 * growth, "half as large"), (variance, "of 0"))
+    for index in np.flatnonzero(search.free):
         name, value = _NAMES[index], (hurst, growth, math.sqrt(variance))[index]
         remedy = f"Try other fit_ages, or give mortality.{name}."
-        if on_bound[index]:
-            warnings.append(f"{name} ended on the bound of its search, {value:g}. {remedy}")
-            continue
-        own, others = fit.slopes[:, index], fit.slopes[:, free & ~on_bound & (np.arange(3) != index)]
+        own, others = slopes[:, index], slopes[:, search.free & ~on_bound & (np.arange(3) != index)]
         unexplained = np.linalg.norm(own - others @ np.linalg.lstsq(others, own)[0])
-        if noise * _SCALES[index] > (0.15, 0.5 * growth, variance)[index] * unexplained:
-            far = ("0.15 away", "half as large", "of 0")[index]
-            warnings.append(
-                f"The table hardly determines {name} = {value:.4g}: a value {far} would not double the "
-                f"mean squared error. {remedy}"
+        if on_bound[index]:
+            yield f"{name} ended on the bound of its search, {value:g}. {remedy}"
+        elif noise * search.scales[index] > far[index][0] * unexplained:
+            yield (
+                f"The table hardly determines {name} = {value:.4g}: a value {far[index][1]} would not double "
+                f"the mean squared error. {remedy}"
             )
-    return tuple(warnings)

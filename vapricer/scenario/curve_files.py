@@ -16,6 +16,7 @@ _RATE_WORDS = {"rate", "zero", "spot", "yield", "r"}
 _OTHER_QUOTES = {"discount", "df", "factor", "forward", "fwd", "par", "swap", "price"}
 _UNIT_WORDS = {"year": "y", "month": "m", "week": "w", "day": "d"}
 _BASIS_POINTS = re.compile(r"\s*bps?$", re.IGNORECASE)
+_ERROR_CELL = re.compile(r"#[A-Z#][A-Z/0#]+[!?]?$")  # #N/A, #REF!
 _LAYOUT = "Head one column `tenor` and one `rate`, with continuously compounded zero rates"
 
 
@@ -37,7 +38,8 @@ def read_curve(path: Path) -> ZeroCurve:
         sheet.lines[start:], sheet.rows[start:], tenors, rates, strict=True
     ):
         tenor = read_tenor(cell_text(tenor_cell).replace(",", "."), unit)
-        if cell_text(row[0]).startswith("#") or (tenor is None and not _is_number(rate_cell)):
+        is_note = tenor is None and not _is_number(rate_cell) and not _ERROR_CELL.match(cell_text(tenor_cell))
+        if is_note or cell_text(row[0]).startswith("# "):
             continue
         try:
             if any(cell != "" for cell in row[len(headings) :]):

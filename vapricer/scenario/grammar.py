@@ -107,15 +107,15 @@ def resolve_key(root: Node, written: str) -> tuple[str, ...]:
     return parts
 
 
-def _all_keys(node: Node, key: Key = ()) -> Iterator[Key]:
+def all_keys(node: Node, key: Key = ()) -> Iterator[Key]:
     for name, child in node.keys.items():
         yield (*key, name)
-        yield from _all_keys(child, (*key, name))
+        yield from all_keys(child, (*key, name))
 
 
 def _unknown(root: Node, holder: Node, key: Key) -> str:
     name, parent = str(key[-1]), dotted(key[:-1])
-    elsewhere = [dotted(other) for other in _all_keys(root) if other[-1] == name]
+    elsewhere = [dotted(other) for other in all_keys(root) if other[-1] == name]
     if not holder.keys:
         remedy = f"{parent} takes a value, and has no keys of its own."
     elif name.rstrip("%").isdigit():

@@ -28,7 +28,7 @@ _PLAIN_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "
 
 def parse_yaml(text: str, source: str, *, numbered: bool = True) -> tuple[Any, dict[Key, str]]:
     """The one document in `text`, and for each key its place: `source` and, if `numbered`, the line."""
-    builder = _Builder(text, source, numbered)
+    builder = _Builder(_plain_spaces(text), source, numbered)
     try:
         return builder.document(), builder.places
     except yaml.MarkedYAMLError as error:
@@ -38,14 +38,24 @@ def parse_yaml(text: str, source: str, *, numbered: bool = True) -> tuple[Any, d
         builder.refuse(line, "there is a character that YAML does not allow. Save it as plain UTF-8 text.")
 
 
+def _plain_spaces(text: str) -> str:
+    """Spaces for the no-break spaces of pasted text, and for tabs where they alone indent the file."""
+    text = re.sub(r"(?m)(?:^|(?<=[:,]))[ \xa0]+", lambda blanks: " " * len(blanks[0]), text)
+    if re.search(r"(?m)^\t* [ \t]*[^\s#]", text):
+        return text
+    return re.sub(r"(?m)^\t+", lambda tabs: "  " * len(tabs[0]), text)
+
+
 def _refuse_syntax(builder: "_Builder", error: yaml.MarkedYAMLError, lines: list[str]) -> NoReturn:
     marks = [mark.line for mark in (error.context_mark, error.problem_mark) if mark] or [0]
     quoted = lines[marks[-1]] if marks[-1] < len(lines) else ""
     if re.match(r" *\t", quoted):
-        builder.refuse(marks[-1], "this line is indented with a tab. YAML needs spaces.")
+        builder.refuse(marks[-1], "this line is indented with a tab, and others with spaces. Use spaces.")
     remedy = "Check the indentation, brackets and quotes, and that a space follows each colon."
     if "escape" in str(error.problem) or "hexdecimal" in str(error.problem):
         remedy = "Put a path with backslashes in single quotes."
+    elif quoted.startswith("```"):
+        remedy = "Remove the ``` lines, which belong to the page that the text was copied from."
     start = f" {error.context} from line {marks[0] + 1}" if marks[0] != marks[-1] else ""
     builder.refuse(marks[-1], f"this is not valid YAML ({error.problem}{start}). {remedy}")
 
