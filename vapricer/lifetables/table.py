@@ -32,8 +32,8 @@ class LifeTable:
         oldest = float(reached.max(initial=age))
         if not ages[0] - _SLACK <= age <= ages[-1] + _SLACK or (oldest > ages[-1] + _SLACK and not closed):
             raise InputError(
-                f"Survival is needed from age {age:g} to {oldest:g}, but the life table has survivors at ages "
-                f"{ages[0]} to {ages[-1]} only ({self.description}). Keep within those ages, or set "
+                f"Survival is needed from age {age:g} to {oldest:g}, but the life table has survivors at "
+                f"ages {ages[0]} to {ages[-1]} only ({self.description}). Keep within those ages, or set "
                 "mortality.table to a table that covers them."
             )
         survival = np.exp(np.interp(reached, ages, logs) - np.interp(age, ages, logs))

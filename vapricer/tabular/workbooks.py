@@ -104,7 +104,7 @@ def _cell(value: object) -> Cell:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | Decimal):
-        return float(value) if abs(value) < 2**53 else str(value)  # a long id keeps its digits
+        return float(value) if abs(float(value)) < 2**53 else str(value)  # a long id keeps its digits
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
