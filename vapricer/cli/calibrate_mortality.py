@@ -41,7 +41,7 @@ def calibrate_mortality(run: Session) -> None:
 
 def _figure(run: Session, fit: "Calibration") -> Path:
     """Stored apart from the fit, so that neither pricing nor a repeated run waits for matplotlib."""
-    inputs = {"calibration": fit.to_dict()}
+    inputs = {"calibration": list(fit.to_dict().values())}
     artefact = run.store.find("survival-figure", inputs)
     if artefact is None:
         from vapricer.reports.survival import draw_survival
@@ -59,7 +59,7 @@ def _summary(
     from rich.console import Group
     from rich.table import Table
 
-    table = Table("Model", "Parameter", "Value", "", "Mean squared error", box=box.SIMPLE_HEAD)
+    table = Table("Model", "Parameter", "Value", "", "MSE", box=box.SIMPLE_HEAD, pad_edge=False)
     for name, value in (("hurst", fit.hurst), ("lambda", fit.growth), ("sigma", fit.sigma)):
         source = f"scenario: {given[name]:g}" if given else "held fixed" if name in fit.fixed else "fitted"
         model, error = ("Volterra", f"{fit.mse:.3e}") if name == "hurst" else ("", "")
@@ -70,7 +70,7 @@ def _summary(
     table.add_row("", "c", f"{fit.makeham.c:.6f}")
     return Group(
         f"Life table: {read}",
-        f"Fitted to survival from age {fit.ages[0]:g} to {fit.ages[-1]:g}.",
+        f"Fitted to survival from age {fit.ages[0]:g} to {fit.ages[-1]:g}; MSE is the mean squared error.",
         table,
         *remarks,
         f"In {files[0].parent}: {', '.join(file.name for file in files)}",

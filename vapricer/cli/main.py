@@ -1,5 +1,7 @@
 """The `vapricer` command. Keep its imports light: every command imports its own work when it runs."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 from typing import Annotated, NoReturn
 
@@ -41,6 +43,10 @@ def vapricer(
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line, by default the process's own, and exit with its code."""
+    if arguments is None:
+        # Searching freshly imported modules for garbage, then again at exit, takes a sixth of a short run.
+        gc.set_threshold(30_000)
+        atexit.register(gc.freeze)
     tolerate_any_encoding()
     choose_cache_folders()
     raise SystemExit(run_to_exit_code(lambda: app(arguments, prog_name="vapricer")))
