@@ -10,15 +10,20 @@ from vapricer.arrays import Array
 _POINTS = 6
 
 
-def interpolate(table: Array, positions: Array) -> Array:
-    """Rows of `table` at fractional row numbers, by Lagrange's formula on the nearest rows."""
+def interpolate(table: Array, positions: Array, columns: Array | None = None) -> Array:
+    """Rows of `table` at fractional row numbers, by Lagrange's formula on the nearest rows.
+
+    With `columns`, each position yields the one column named for it, not the whole row.
+    """
     first = np.clip(positions.astype(int) - _POINTS // 2 + 1, 0, len(table) - _POINTS)
     offsets = [positions - first - k for k in range(_POINTS)]
-    result = np.zeros((len(positions), *table.shape[1:]), dtype=table.dtype)
+    terms = []
     for j in range(_POINTS):
         weight = np.ones(len(positions))
         for k in range(_POINTS):
             if k != j:
                 weight *= offsets[k] / (j - k)
-        result += weight.reshape(-1, *[1] * (table.ndim - 1)) * table[first + j]
-    return result
+        terms.append(
+            weight[:, None] * table[first + j] if columns is None else weight * table[first + j, columns]
+        )
+    return np.sum(terms, axis=0)

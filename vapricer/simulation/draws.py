@@ -1,0 +1,81 @@
+"""Where chunks of increments come from: drawn afresh, or remembered for the next valuation."""
+
+import threading
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from vapricer.models.volterra import VolterraProcess
+from vapricer.simulation.noise import Increments, Scheme
+from vapricer.simulation.streams import Purpose, Source, stream
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """All that decides the paths of one process. `rho` is given for the variance and None for mortality."""
+
+    process: VolterraProcess
+    rho: float | None
+    dates_per_year: int
+    dates: int
+    substeps: int
+    scheme: str
+    kernel_tolerance: float
+    seed: int
+
+    @property
+    def source(self) -> Source:
+        return "mortality" if self.rho is None else "market"
+
+
+@lru_cache(maxsize=16)
+def scheme_for(recipe: Recipe) -> Scheme:
+    grid = (recipe.process, 1.0 / (recipe.dates_per_year * recipe.substeps), recipe.dates * recipe.substeps)
+    if recipe.scheme == "ivi":
+        from vapricer.simulation.ivi import Ivi
+
+        return Ivi(*grid, recipe.rho)
+    from vapricer.simulation.fast_euler import FastEuler, MortalityEuler
+
+    if recipe.rho is None:
+        return MortalityEuler(*grid)
+    return FastEuler(*grid, recipe.rho, recipe.kernel_tolerance)
+
+
+class Draws:
+    """Simulates each chunk when asked. Subclasses return the same numbers from somewhere cheaper."""
+
+    def chunk(self, recipe: Recipe, purpose: Purpose, index: int, paths: int) -> Increments:
+        """Increments by date."""
+        generator = stream(recipe.seed, purpose, recipe.source, index)
+        return scheme_for(recipe).draw(generator, paths).by_date(recipe.substeps)
+
+
+class RememberedDraws(Draws):
+    """Keeps the chunks of the latest market, and of the latest mortality, within `budget` bytes.
+
+    Market paths are drawn out to `horizon` years, so that contracts of any shorter term share them.
+    """
+
+    def __init__(self, budget: int = 2**30, horizon: float = 0.0) -> None:
+        self._budget, self._horizon = budget, horizon
+        self._recipes: dict[Source, Recipe] = {}
+        self._chunks: dict[tuple[Source, Purpose, int, int], Increments] = {}
+        self._lock = threading.Lock()
+
+    def chunk(self, recipe: Recipe, purpose: Purpose, index: int, paths: int) -> Increments:
+        source, dates = recipe.source, recipe.dates
+        if source == "market":
+            recipe = replace(recipe, dates=max(dates, round(self._horizon * recipe.dates_per_year)))
+        key = (source, purpose, index, paths)
+        with self._lock:
+            if self._recipes.get(source) != recipe:
+                self._recipes[source] = recipe
+                self._chunks = {kept: chunk for kept, chunk in self._chunks.items() if kept[0] != source}
+            increments = self._chunks.get(key)
+        if increments is None:
+            increments = super().chunk(recipe, purpose, index, paths)
+            with self._lock:
+                held = (*self._chunks.values(), increments)
+                if sum(array.nbytes for chunk in held for array in chunk.arrays().values()) <= self._budget:
+                    self._chunks[key] = increments
+        return increments.until(dates)

@@ -1,0 +1,115 @@
+"""Chunks of joint market and mortality paths, with the state that sums up their past."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vapricer.arrays import Array
+from vapricer.models.markets import Market
+from vapricer.models.mortality import Mortality, VolterraMortality
+from vapricer.models.volterra import VolterraProcess
+from vapricer.simulation.draws import Draws, Recipe, scheme_for
+from vapricer.simulation.forecast import Forecast, mean_and_response
+from vapricer.simulation.settings import SimulationSettings
+from vapricer.simulation.streams import Purpose
+
+_MEDIUM_TERM_YEARS = 2
+_HAZARD_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Paths:
+    """float32 arrays shaped (periods, paths). Row n is the period from date n to date n + 1.
+
+    The forecasts are known on date n. Each is a multiple of its value at the start, less one:
+    variance over two years and over the remaining term, and the hazard over five years.
+    `outlook`, the next period's expected variance, is in the units of `variance`.
+    `floored` counts the variance's floored steps.
+    """
+
+    move: Array
+    shock: Array
+    variance: Array
+    outlook: Array
+    hazard: Array
+    hazard_shock: Array
+    medium_forecast: Array
+    long_forecast: Array
+    hazard_forecast: Array
+    floored: int
+
+    @property
+    def count(self) -> int:
+        return self.move.shape[1]
+
+
+class Simulator:
+    """Draws the models on a contract's dates."""
+
+    def __init__(
+        self,
+        market: Market,
+        mortality: Mortality,
+        settings: SimulationSettings,
+        dates_per_year: int,
+        periods: int,
+        draws: Draws,
+    ) -> None:
+        def recipe(process: VolterraProcess, rho: float | None) -> Recipe:
+            numerics = (settings.substeps, settings.scheme, settings.kernel_tolerance, settings.seed)
+            return Recipe(process, rho, dates_per_year, periods, *numerics)
+
+        self.period, self._draws = 1.0 / dates_per_year, draws
+        self.market = recipe(market.variance, market.rho)
+        self.mortality = None
+        if isinstance(mortality, VolterraMortality) and mortality.sigma > 0.0:
+            self.mortality = recipe(mortality.process, None)
+            scheme_for(self.mortality)
+            self.mean_hazard, response = mean_and_response(mortality.process, self.period, periods)
+            self._hazard_forecast = Forecast(self.mean_hazard, response, _HAZARD_YEARS * dates_per_year)
+        else:
+            survival = np.maximum(mortality.survival(np.arange(periods + 1) * self.period), 1e-300)
+            self.mean_hazard = -np.diff(np.log(survival))
+        scheme_for(self.market)  # refuses a step that is too long before any work starts
+        self.mean_variance, response = mean_and_response(market.variance, self.period, periods)
+        self._forecasts = [
+            Forecast(self.mean_variance, response, window)
+            for window in (_MEDIUM_TERM_YEARS * dates_per_year, periods)
+        ]
+
+    @property
+    def random_variance(self) -> bool:
+        return self.market.process.noise > 0.0
+
+    def chunk(self, purpose: Purpose, index: int, paths: int) -> Paths:
+        market = self._draws.chunk(self.market, purpose, index, paths)
+        assert market.move is not None and market.outlook is not None
+        zeros = np.zeros(market.move.shape, np.float32)  # untouched pages cost no memory
+        if self.mortality:
+            mortality = self._draws.chunk(self.mortality, purpose, index, paths)
+            hazard, hazard_shock = mortality.integral, mortality.shock
+        else:
+            hazard, hazard_shock = (
+                np.repeat(self.mean_hazard.astype(np.float32)[:, None], paths, axis=1),
+                zeros,
+            )
+        medium, long = (
+            forecast(market.shock) if self.random_variance else zeros for forecast in self._forecasts
+        )
+        hazard_forecast = self._hazard_forecast(hazard_shock) if self.mortality else zeros
+        drawn = (market.move, market.shock, market.integral, market.outlook, hazard, hazard_shock)
+        return Paths(*drawn, medium, long, hazard_forecast, market.floored)
+
+    def levels(self, paths: Paths, date: int) -> tuple[Array, Array]:
+        """The variance V and the force of mortality μ as seen on `date`: means over the period just ended.
+
+        The fast-euler scheme knows V on the date itself, and that is used where it is kept.
+        """
+        if date == 0:
+            mu0 = self.mortality.process.start if self.mortality else self.mean_hazard[0] / self.period
+            return np.full(paths.count, self.market.process.start, np.float32), np.full(
+                paths.count, mu0, np.float32
+            )
+        exact = self.market.scheme == "fast-euler" and date < len(paths.outlook)
+        variance = paths.outlook[date] if exact else paths.variance[date - 1]
+        return variance / np.float32(self.period), paths.hazard[date - 1] / np.float32(self.period)
