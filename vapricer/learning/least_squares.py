@@ -1,0 +1,50 @@
+"""Normal equations: float32 products summed in float64, and a solve that survives any singularity."""
+
+import numpy as np
+
+from vapricer.arrays import Array
+from vapricer.compiled import ZERO, kernel
+from vapricer.learning.basis import TILE
+
+STRIDE = 3  # add_products works on blocks of this many columns
+_RIDGE = 1e-6  # on unit-length columns: ten times the rounding of their float32 products
+
+
+@kernel
+def add_products(columns: Array, gram: Array) -> None:
+    """gram += columns·columnsᵀ on and below the diagonal; `columns` is (a multiple of STRIDE, TILE)."""
+    for i in range(0, len(columns), STRIDE):
+        for j in range(0, i + 1, STRIDE):
+            s00 = s01 = s02 = s10 = s11 = s12 = s20 = s21 = s22 = ZERO
+            for p in range(TILE):
+                a0, a1, a2 = columns[i, p], columns[i + 1, p], columns[i + 2, p]
+                b0, b1, b2 = columns[j, p], columns[j + 1, p], columns[j + 2, p]
+                s00, s01, s02 = s00 + a0 * b0, s01 + a0 * b1, s02 + a0 * b2
+                s10, s11, s12 = s10 + a1 * b0, s11 + a1 * b1, s12 + a1 * b2
+                s20, s21, s22 = s20 + a2 * b0, s21 + a2 * b1, s22 + a2 * b2
+            for k, total in enumerate((s00, s01, s02, s10, s11, s12, s20, s21, s22)):
+                gram[i + k // STRIDE, j + k % STRIDE] += total
+
+
+@kernel
+def solve_normal(gram: Array, solution: Array) -> None:
+    """Ridge regression of the column after the last unknown on the columns before it, by Cholesky.
+
+    Reads the lower triangle. A column that is empty, or that the earlier ones explain, gets zero.
+    """
+    size = len(solution)
+    factor = np.zeros((size + 1, size))
+    inverse = np.zeros(size)
+    for i in range(size + 1):
+        for j in range(min(i + 1, size)):
+            rest = gram[i, j]
+            for k in range(j):
+                rest -= factor[i, k] * factor[j, k]
+            if j < i:
+                factor[i, j] = rest * inverse[j]
+            elif rest > 1e-30:
+                inverse[i] = 1.0 / np.sqrt(rest + _RIDGE * gram[i, i])
+    for j in range(size - 1, -1, -1):
+        solution[j] = coefficient = factor[size, j] * inverse[j]
+        for k in range(j):
+            factor[size, k] -= coefficient * factor[j, k]

@@ -1,0 +1,91 @@
+"""A trained network for each date, as plain arrays. Using one needs no torch."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from vapricer.arrays import Array
+from vapricer.compiled import ONE, f32, kernel, log32
+from vapricer.learning.settings import NetworkSettings, SignatureSettings
+
+
+@dataclass(frozen=True)
+class Networks:
+    """Every array's first axis is the date.
+
+    On paths whose regression margin is smaller than `band`, the output times `output_scale` is added
+    to that margin if `corrects`, and replaces it otherwise. A band of zero means the date has no network.
+    `scaling` is (dates, 2, inputs): centre and gain. `parameters` holds each layer's weights, then its bias.
+    """
+
+    signature: SignatureSettings
+    sizes: tuple[int, ...]
+    activation: str
+    negative_slope: float
+    corrects: bool
+    band: Array
+    scaling: Array
+    output_scale: Array
+    parameters: Array
+
+    @classmethod
+    def untrained(
+        cls, signature: SignatureSettings, settings: NetworkSettings, inputs: int, dates: int, corrects: bool
+    ) -> "Networks":
+        sizes = (inputs, *[settings.width] * settings.hidden_layers, 1)
+        slope = settings.negative_slope if settings.activation == "leaky-relu" else 0.0
+        count = sum((before + 1) * after for before, after in pairwise(sizes))
+        arrays = (np.zeros(shape, f32) for shape in (dates, (dates, 2, inputs), dates, (dates, count)))
+        return cls(signature, sizes, settings.activation, slope, corrects, *arrays)
+
+    def layers(self, date: int) -> list[tuple[Array, Array]]:
+        """Views of the weights, shaped (outputs, inputs), and the biases."""
+        layers, rest = [], self.parameters[date]
+        for before, after in pairwise(self.sizes):
+            cut = before * after
+            layers.append((rest[:cut].reshape(after, before), rest[cut : cut + after]))
+            rest = rest[cut + after :]
+        return layers
+
+    def fit_scaling(self, date: int, features: Array) -> None:
+        """Standardise each feature; one that does not vary is passed as zero."""
+        centre = features.mean(axis=0, dtype=np.float64)
+        deviation = np.sqrt(np.mean(np.square(features - centre.astype(f32)), axis=0))
+        varies = deviation > np.maximum(1e-5 * np.abs(centre), 1e-18)
+        self.scaling[date] = centre, np.divide(1.0, deviation, out=np.zeros_like(deviation), where=varies)
+
+    def prepared(self, date: int, features: Array) -> Array:
+        """asinh of the standardised features, which tames their heavy tails. Overwrites `features`."""
+        _squash(features, self.scaling[date])
+        return features
+
+    def __call__(self, date: int, features: Array) -> Array:
+        values = self.prepared(date, features)
+        *hidden, (last_weights, last_bias) = self.layers(date)
+        for weights, bias in hidden:
+            values = values @ weights.T
+            if self.activation == "tanh":
+                np.tanh(values + bias, out=values)
+            else:
+                _rectify(values, bias, self.negative_slope)
+        return self.output_scale[date] * (values @ last_weights[0] + last_bias[0])
+
+
+@kernel
+def _squash(features: Array, scaling: Array) -> None:
+    for i in range(len(features)):
+        for j in range(features.shape[1]):
+            x = (features[i, j] - scaling[0, j]) * scaling[1, j]
+            size = min(abs(x), f32(1e15))
+            features[i, j] = math.copysign(log32(size + math.sqrt(size * size + ONE)), x)
+
+
+@kernel
+def _rectify(values: Array, bias: Array, negative_slope: float) -> None:
+    slope = f32(negative_slope)
+    for i in range(len(values)):
+        for j in range(len(bias)):
+            x = values[i, j] + bias[j]
+            values[i, j] = x if x > 0 else slope * x

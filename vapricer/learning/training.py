@@ -1,0 +1,109 @@
+"""Training the network in torch. One network moves from date to date, so each date starts warm."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import torch
+from torch.nn import functional
+from torch.optim.adam import adam
+
+from vapricer.arrays import Array
+from vapricer.learning.network import Networks
+from vapricer.learning.settings import NetworkSettings
+
+_HELD_OUT = 0.2
+
+
+class Trainer:
+    """Fits `networks` one date at a time, by least squares and Adam."""
+
+    def __init__(self, networks: Networks, settings: NetworkSettings, generator: np.random.Generator) -> None:
+        torch.set_num_threads(
+            1
+        )  # the result then does not depend on the cores, and small batches lose nothing
+        self._networks, self._settings, self._generator = networks, settings, generator
+        self._tensors: list[torch.Tensor] = []
+        gain = 1.0 if networks.activation == "tanh" else 2.0 / (1.0 + networks.negative_slope**2)
+        for before, after in pairwise(networks.sizes):
+            weights = generator.normal(0.0, math.sqrt(gain / before), (after, before))
+            self._tensors += [torch.tensor(weights, dtype=torch.float32), torch.zeros(after)]
+        self._tensors[-2].zero_()  # an untrained network changes no decision
+        self._moments = [[torch.zeros_like(tensor) for tensor in self._tensors] for _ in range(2)]
+        self._counts = [torch.zeros(()) for _ in self._tensors]
+        for tensor in self._tensors:
+            tensor.requires_grad_()
+
+    def fit_briefly(self, date: int, features: Array, targets: Array) -> None:
+        """Take `steps` steps, passing through the sample as often as that needs."""
+        inputs, outputs = self._scaled(date, features, targets)
+        size = min(self._settings.batch_size, len(inputs))
+        order = np.resize(self._generator.permutation(len(inputs)), (self._settings.steps, size))
+        for batch in torch.from_numpy(order):
+            self._step(inputs[batch], outputs[batch])
+        self._keep(date)
+
+    def fit_until_stalled(self, date: int, features: Array, targets: Array) -> None:
+        """Train on four fifths of the sample, and keep the weights that do best on the rest."""
+        inputs, outputs = self._scaled(date, features, targets)
+        cut = len(inputs) - max(1, round(_HELD_OUT * len(inputs)))
+        best, waited, epochs = self._loss(inputs[cut:], outputs[cut:]), 0, 0
+        kept = [tensor.detach().clone() for tensor in self._tensors]
+        while epochs < self._settings.max_epochs and waited < self._settings.patience:
+            for batch in torch.from_numpy(self._generator.permutation(cut)).split(self._settings.batch_size):
+                self._step(inputs[batch], outputs[batch])
+            loss, waited, epochs = self._loss(inputs[cut:], outputs[cut:]), waited + 1, epochs + 1
+            if loss < best:
+                best, waited, kept = loss, 0, [tensor.detach().clone() for tensor in self._tensors]
+        with torch.no_grad():
+            for tensor, saved in zip(self._tensors, kept, strict=True):
+                tensor.copy_(saved)
+        self._keep(date)
+
+    def output(self, inputs: torch.Tensor) -> torch.Tensor:
+        """The current network on prepared inputs, before the output scale."""
+        values = inputs
+        for weights, bias in zip(self._tensors[:-2:2], self._tensors[1:-2:2], strict=True):
+            values = functional.linear(values, weights, bias)
+            if self._networks.activation == "tanh":
+                values = torch.tanh_(values)
+            else:
+                values = functional.leaky_relu_(values, self._networks.negative_slope)
+        return values @ self._tensors[-2][0] + self._tensors[-1]
+
+    def _scaled(self, date: int, features: Array, targets: Array) -> tuple[torch.Tensor, torch.Tensor]:
+        networks = self._networks
+        networks.fit_scaling(date, features)
+        networks.output_scale[date] = max(float(targets.std()), 1e-9)
+        inputs = networks.prepared(date, features)
+        return torch.from_numpy(inputs), torch.from_numpy(targets / networks.output_scale[date])
+
+    def _loss(self, inputs: torch.Tensor, outputs: torch.Tensor) -> float:
+        with torch.no_grad():
+            predicted = torch.cat([self.output(part) for part in inputs.split(4096)])
+            return float(functional.mse_loss(predicted, outputs))
+
+    def _step(self, inputs: torch.Tensor, outputs: torch.Tensor) -> None:
+        gradients = torch.autograd.grad(functional.mse_loss(self.output(inputs), outputs), self._tensors)
+        with torch.no_grad():  # the functional form of Adam: the class imports torch's compiler, for seconds
+            adam(
+                self._tensors,
+                [gradient.contiguous() for gradient in gradients],
+                self._moments[0],
+                self._moments[1],
+                [],
+                self._counts,
+                fused=True,
+                amsgrad=False,
+                beta1=0.9,
+                beta2=0.999,
+                lr=self._settings.learning_rate,
+                weight_decay=0.0,
+                eps=1e-8,
+                maximize=False,
+            )
+
+    def _keep(self, date: int) -> None:
+        self._networks.parameters[date] = torch.cat(
+            [tensor.detach().reshape(-1) for tensor in self._tensors]
+        ).numpy()

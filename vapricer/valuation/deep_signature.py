@@ -1,0 +1,61 @@
+"""The `deep-signature` learner: the network learns what the regression missed near the boundary.
+
+Its targets are the hedged residuals of the backward induction, so it can be trained afterwards,
+forwards in time, while each path's signature is carried along.
+"""
+
+import numpy as np
+
+from vapricer.arrays import Array
+from vapricer.learning.network import Networks
+from vapricer.learning.settings import PolicySettings
+from vapricer.progress import Advance
+from vapricer.simulation.streams import CHUNK
+from vapricer.threads import one_ahead
+from vapricer.valuation.features import Features
+from vapricer.valuation.induction import DateFit
+
+_LEAST_SURRENDERS = 1e-3  # share of paths; with fewer there is no boundary to refine
+_LEAST_SAMPLE = 16
+
+
+class BandSamples:
+    """Listens to the induction, and keeps each date's paths nearest the surrender boundary."""
+
+    def __init__(self, policy: PolicySettings) -> None:
+        self._share = policy.band
+        self.by_date: dict[int, tuple[float, Array, Array]] = {}
+
+    def __call__(self, fit: DateFit) -> None:
+        if np.count_nonzero(fit.margin < 0) < _LEAST_SURRENDERS * len(fit.margin):
+            return
+        distance = np.abs(fit.margin)
+        width = float(np.quantile(distance[:CHUNK], self._share))
+        chosen = np.flatnonzero(distance < width).astype(np.int32)
+        if len(chosen) >= _LEAST_SAMPLE:
+            self.by_date[fit.date] = (width, chosen, fit.residual[chosen])
+
+
+def train_in_band(
+    networks: Networks,
+    samples: BandSamples,
+    features: list[Features],
+    policy: PolicySettings,
+    generator: np.random.Generator,
+    advance: Advance,
+) -> None:
+    """Fill in `networks` on every date that has a sample."""
+    from vapricer.learning.training import Trainer
+
+    def inputs(date: int) -> tuple[int, Array]:
+        chosen = samples.by_date[date][1]
+        parts = np.split(chosen % CHUNK, np.searchsorted(chosen, CHUNK * np.arange(1, len(features))))
+        for chunk in features:
+            chunk.advance_to(date)
+        return date, np.concatenate([chunk.of(part) for chunk, part in zip(features, parts, strict=True)])
+
+    trainer = Trainer(networks, policy.network, generator)
+    for date, sample in one_ahead(inputs, sorted(samples.by_date)):
+        networks.band[date], _, residuals = samples.by_date[date]
+        trainer.fit_briefly(date, sample, residuals)
+        advance(1)

@@ -1,0 +1,124 @@
+"""The search for the fair fee of a contract that needs simulation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from vapricer.contract.terms import Contract
+from vapricer.valuation.pricer import Pricer
+from vapricer.valuation.results import Estimate, Trial, Valuation
+from vapricer.valuation.roots import MAX_FEE, Excess, bisect, cells, newton_on_grid
+
+if TYPE_CHECKING:
+    from vapricer.valuation.rule import Rule
+    from vapricer.valuation.tally import Tally
+
+# How far, in grid cells, a tangent is trusted. The pilot's reach is under half a cell, so it ends
+# on the grid fee nearest its root wherever it starts.
+_PILOT_REACH, _REACH, _UPPER_REACH = 0.4, 1.0, 1.5
+
+
+class Journal:
+    """The prices of one search. A subclass that keeps them lets an interrupted search resume."""
+
+    def __init__(self, earlier: Sequence[Trial] = ()) -> None:
+        self.trials = list(earlier)
+
+    def add(self, trial: Trial) -> None:
+        self.trials.append(trial)
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`valuation` is at the fee found. An upper fee of None means none was found."""
+
+    fee: Estimate
+    upper: Estimate | None
+    valuation: Valuation
+    rule: "Rule | None" = None
+
+
+class FeeSearch:
+    """A pilot on few paths finds the neighbourhood; the regression, then the network, settle the fee."""
+
+    def __init__(self, pricer: Pricer, contract: Contract, journal: Journal) -> None:
+        self._problem, self._engine, self._contract, self._journal = (
+            pricer.problem,
+            pricer.engine,
+            contract,
+            journal,
+        )
+        self._optimal = contract.surrender.behaviour == "optimal"
+        self._learner = pricer.problem.policy.learner if self._optimal else "local-regression"
+        self._latest: tuple[tuple[str, float], Rule, Tally] | None = None
+
+    def solve(self, start: float, lowest: float) -> Solution | Excess:
+        """The solution, or the reading at an end of the range of fees if none is fair."""
+        solver = self._problem.solver
+        if solver.method == "bisection":
+            reading = bisect(self._reader(self._learner), *solver.bracket, lowest, solver.tolerance)
+        else:
+            reading = newton_on_grid(self._reader("pilot"), start, lowest, _PILOT_REACH)
+            for phase in dict.fromkeys(("local-regression", self._learner)):
+                reading = newton_on_grid(self._reader(phase), reading.fee, lowest, _REACH)
+        noise = 3.0 * reading.standard_error + 1e-6 * self._contract.account
+        if (reading.fee >= MAX_FEE and reading.amount > 0.0) or (
+            reading.fee <= 0.0 and reading.amount < -noise
+        ):
+            return reading
+
+        contract = self._contract.with_fee(reading.fee)
+        rule, tally = self._priced(self._learner, reading.fee)
+        target, engine = self._problem.simulation.target_error, self._engine
+        if target is not None and reading.standard_error > -reading.slope * target:
+            tally = engine.test(
+                contract, rule, lambda so_far: so_far.value.standard_error <= -so_far.slope * target
+            )
+        last = engine.valuation(contract, rule, tally)
+        lower, upper = (self._excess(last.fee, bound, last.slope) for bound in (last.value, last.upper))
+        fee = max(lower.root, lowest)
+        solved = engine.valuation(contract, rule, tally, fee - last.fee)
+        return Solution(Estimate(fee, _fee_error(lower)), self._upper_fee(upper, fee), solved, rule)
+
+    def _upper_fee(self, reading: Excess, fee: float) -> Estimate | None:
+        """A convex curve's tangent crosses zero early, so a distant upper root gets prices of its own."""
+        if self._optimal and abs(cells(reading.root) - cells(reading.fee)) > _UPPER_REACH:
+            reading = newton_on_grid(self._reader("local-regression", upper=True), reading.root, fee, _REACH)
+            if reading.fee >= MAX_FEE and reading.amount > 0.0:
+                return None
+        return Estimate(max(reading.root, fee), _fee_error(reading))
+
+    def _excess(self, fee: float, value: Estimate, slope: float) -> Excess:
+        return Excess(fee, value.value - self._contract.account, value.standard_error, slope)
+
+    def _reader(self, phase: str, upper: bool = False) -> Callable[[float], Excess]:
+        def read(fee: float) -> Excess:
+            trial = next(
+                (each for each in self._journal.trials if (each.phase, each.fee) == (phase, fee)), None
+            )
+            if trial is None:
+                contract = self._contract.with_fee(fee)
+                if phase == "pilot":
+                    found = self._engine.pilot(contract)
+                else:
+                    found = self._engine.valuation(contract, *self._priced(phase, fee))
+                trial = Trial(
+                    phase, fee, found.value.value, found.value.standard_error, found.upper.value, found.slope
+                )
+                self._journal.add(trial)
+            return self._excess(
+                fee, Estimate(trial.value_upper if upper else trial.value, trial.standard_error), trial.slope
+            )
+
+        return read
+
+    def _priced(self, phase: str, fee: float) -> tuple["Rule", "Tally"]:
+        if self._latest is None or self._latest[0] != (phase, fee):
+            contract = self._contract.with_fee(fee)
+            rule = self._engine.train(contract, regression_only=phase == "local-regression")
+            self._latest = ((phase, fee), rule, self._engine.test(contract, rule))
+        return self._latest[1:]
+
+
+def _fee_error(reading: Excess) -> float:
+    return min(reading.standard_error / max(-reading.slope, 1e-12), MAX_FEE)

@@ -1,0 +1,112 @@
+"""Sensitivities by central differences, on common random numbers.
+
+The surrender rule and the hedge stay as they were fitted. An optimal rule loses nothing to first
+order by that, and it stays optimal when only the account moves, so gamma is right too.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from vapricer.arrays import Array
+from vapricer.models.markets import Market, RoughHeston
+from vapricer.models.mortality import Mortality, NoMortality, VolterraMortality
+from vapricer.progress import SILENT
+from vapricer.simulation.streams import chunk_sizes
+from vapricer.threads import in_threads
+from vapricer.valuation.closed_form import closed_form, simplest_form
+from vapricer.valuation.pricer import Pricer
+from vapricer.valuation.problem import Problem
+from vapricer.valuation.results import Estimate
+
+if TYPE_CHECKING:
+    from vapricer.valuation.rule import Rule
+
+_ACCOUNT, _VOLATILITY, _RATE, _MORTALITY, _HURST = 0.025, 0.005, 0.002, 0.05, 0.02
+_CLOSED_FORM_SCALE = 0.1  # with no noise to rise above, smaller bumps are more exact
+
+Stencil = list[tuple[float, Problem]]  # a Greek is the weighted sum of these problems' values
+
+
+def greeks(pricer: Pricer, rule: "Rule | None") -> dict[str, Estimate]:
+    """Each Greek that the models have, per unit change. `rule` is None for a closed form."""
+    problem = replace(pricer.problem, contract=simplest_form(pricer.problem.contract))
+    stencils = dict(_stencils(problem, 1.0 if rule else _CLOSED_FORM_SCALE))
+    if rule:
+        return _simulated(pricer, problem, rule, stencils)
+    return {
+        name: Estimate(sum(weight * closed_form(bumped).value.value for weight, bumped in stencil))
+        for name, stencil in stencils.items()
+    }
+
+
+def _stencils(problem: Problem, scale: float) -> Iterator[tuple[str, Stencil]]:
+    contract, market, mortality = problem.contract, problem.market, problem.mortality
+
+    def slope(down: float, up: float, low: Problem, high: Problem) -> Stencil:
+        return [(-1.0 / (up - down), low), (1.0 / (up - down), high)]
+
+    def markets(down: float, up: float, *bumped: Market) -> Stencil:
+        return slope(down, up, *(replace(problem, market=each) for each in bumped))
+
+    def mortalities(down: float, up: float, *bumped: Mortality) -> Stencil:
+        return slope(down, up, *(replace(problem, mortality=each) for each in bumped))
+
+    def hurst_range(hurst: float, highest: float) -> tuple[float, float]:
+        return max(hurst - scale * _HURST, 0.5 * hurst), min(hurst + scale * _HURST, highest)
+
+    step = scale * _ACCOUNT * contract.account
+    low, high = (
+        replace(problem, contract=replace(contract, account_value=contract.account + s))
+        for s in (-step, step)
+    )
+    yield "delta", slope(-step, step, low, high)
+    yield "gamma", [(step**-2, low), (-2.0 * step**-2, problem), (step**-2, high)]
+    ends = (-min(scale * _VOLATILITY, market.lowest_volatility), scale * _VOLATILITY)
+    yield "vega", markets(*ends, *(market.with_volatility_shift(shift) for shift in ends))
+    ends = (-scale * _RATE, scale * _RATE)
+    yield "rho", markets(*ends, *(replace(market, curve=market.curve.shifted(shift)) for shift in ends))
+    if not isinstance(mortality, NoMortality):
+        ends = (1.0 - scale * _MORTALITY, 1.0 + scale * _MORTALITY)
+        yield "mortality", mortalities(*ends, *(mortality.scaled(factor) for factor in ends))
+    if isinstance(market, RoughHeston):
+        ends = hurst_range(market.hurst, 0.5)
+        yield "market_hurst", markets(*ends, *(replace(market, hurst=hurst) for hurst in ends))
+    if isinstance(mortality, VolterraMortality):
+        ends = hurst_range(mortality.hurst, 0.5 * (1.0 + mortality.hurst))
+        yield "mortality_hurst", mortalities(*ends, *(replace(mortality, hurst=hurst) for hurst in ends))
+
+
+def _simulated(
+    pricer: Pricer, problem: Problem, rule: "Rule", stencils: dict[str, Stencil]
+) -> dict[str, Estimate]:
+    from vapricer.valuation.engine import Engine
+
+    settings, base = problem.simulation, pricer.engine.simulator
+    fitted_on = pricer.engine.schedule(problem.contract)
+    engines = {bumped: Engine(bumped, SILENT) for stencil in stencils.values() for _, bumped in stencil}
+
+    def moments(job: tuple[int, int]) -> Array:
+        shared, values = base.chunk(settings.sample, *job), {}
+        for bumped, engine in engines.items():
+            same_paths = engine.simulator.market == base.market and bumped.mortality == problem.mortality
+            paths = shared if same_paths else engine.simulator.chunk(settings.sample, *job)
+            values[bumped] = engine.bumped_values(rule, fitted_on, paths)
+        by_path = np.array(
+            [sum(weight * values[bumped] for weight, bumped in stencil) for stencil in stencils.values()]
+        )
+        return np.array([by_path.sum(axis=1), np.square(by_path).sum(axis=1)])
+
+    sizes, sums = chunk_sizes(settings.test_paths), np.zeros((2, len(stencils)))
+    with pricer.progress.task("Bumping for Greeks", settings.test_paths) as advance:
+        for size, part in zip(sizes, in_threads(moments, enumerate(sizes)), strict=True):
+            sums += part
+            advance(size)
+    means, squares = sums / settings.test_paths
+    errors = np.sqrt(np.maximum(squares - means**2, 0.0) / (settings.test_paths - 1))
+    return {
+        name: Estimate(float(mean), float(error))
+        for name, mean, error in zip(stencils, means, errors, strict=True)
+    }

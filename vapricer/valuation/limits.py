@@ -1,0 +1,52 @@
+"""Refuses a simulation that cannot fit in memory, before it starts."""
+
+import math
+import os
+from pathlib import Path
+
+from vapricer.errors import InputError
+from vapricer.simulation.streams import CHUNK
+from vapricer.threads import thread_count
+from vapricer.valuation.problem import Problem
+
+_USABLE = 0.8  # of the machine's memory
+_GROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def memory_needed(problem: Problem) -> int:
+    """An estimate of the peak, in bytes."""
+    simulation, policy, periods = problem.simulation, problem.policy, problem.contract.periods
+    floats = 11 * simulation.train_paths * periods
+    floats += thread_count() * CHUNK * periods * (16 + 6 * simulation.substeps)
+    floats += periods * policy.bins * 80
+    if policy.learner != "local-regression" and problem.contract.surrender.behaviour == "optimal":
+        terms, network = 3 ** (policy.signature.level + 1) // 2 + 2, policy.network
+        copies = (
+            2 * math.isqrt(periods) + 6 if policy.learner == "plain-deep-signature" else 2 + 4 * policy.band
+        )
+        floats += round(copies * terms * simulation.train_paths)
+        floats += network.width * (terms + network.hidden_layers * network.width) * (periods + 4)
+        floats += 3 * min(network.batch_size, simulation.train_paths) * network.width * network.hidden_layers
+    return 4 * floats + 400 * 2**20
+
+
+def memory_available() -> float:
+    """Four fifths of the machine's memory, or of its container's; unlimited where the system does not say."""
+    limits = [math.inf]
+    if hasattr(os, "sysconf"):
+        limits.append(os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES"))
+    for path in map(Path, _GROUP_LIMITS):
+        if os.access(path, os.R_OK) and (text := path.read_text().strip()).isdecimal():
+            limits.append(int(text))
+    return _USABLE * min(limits)
+
+
+def check_memory(problem: Problem) -> None:
+    needed, available = memory_needed(problem), memory_available()
+    if needed > available:
+        raise InputError(
+            f"simulation.train_paths = {problem.simulation.train_paths:,} over {problem.contract.periods:,} "
+            f"dates needs about {needed / 1e9:,.1f} GB, and the limit is {available / 1e9:.1f} GB (80% of "
+            "this machine's memory). Lower simulation.train_paths, simulation.substeps or "
+            "contract.dates_per_year, or use a smaller signature or network. Test paths cost no memory."
+        )

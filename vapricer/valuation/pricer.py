@@ -1,0 +1,103 @@
+"""Values a contract by the cheapest exact route: a closed form if there is one, or else simulation."""
+
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from vapricer.contract.surrender import Behaviour
+from vapricer.contract.terms import Contract
+from vapricer.progress import SILENT, Progress
+from vapricer.simulation.draws import Draws
+from vapricer.valuation.closed_form import closed_form, has_closed_form, simplest_form
+from vapricer.valuation.problem import Problem
+from vapricer.valuation.results import Valuation
+
+if TYPE_CHECKING:
+    from vapricer.valuation.engine import Engine
+    from vapricer.valuation.rule import Rule
+
+_FLOORED_WARNING = 0.02
+_WIDE_BRACKET = 0.005  # of the account
+
+
+class Pricer:
+    """One problem's models and settings, for its contract at any fee and under any behaviour."""
+
+    def __init__(self, problem: Problem, progress: Progress = SILENT, draws: Draws | None = None) -> None:
+        self.problem, self.progress, self._draws = problem, progress, draws
+
+    @cached_property
+    def engine(self) -> "Engine":
+        from vapricer.valuation.engine import Engine  # brings in numba, which a closed form does without
+
+        return Engine(self.problem, self.progress, self._draws)
+
+    def exact(self, contract: Contract) -> Valuation:
+        return closed_form(replace(self.problem, contract=contract))
+
+    def value(self, contract: Contract, rule: "Rule | None" = None) -> tuple[Valuation, "Rule | None"]:
+        """The valuation, and the rule it used: the one given, a new one, or none for a closed form."""
+        contract = simplest_form(contract)
+        if has_closed_form(contract):
+            return self.exact(contract), None
+        rule = rule or self.engine.train(contract)
+        target = self.problem.simulation.target_error
+        enough = None if target is None else (lambda so_far: so_far.value.standard_error <= target)
+        return self.engine.valuation(contract, rule, self.engine.test(contract, rule, enough)), rule
+
+    def behaviours(self, compare: bool) -> list[Behaviour]:
+        """Those to show side by side. Optimal surrender is costly, so it is added only to `compare`."""
+        surrender = self.problem.contract.surrender
+        wanted: dict[Behaviour, bool] = {
+            "none": True,
+            "lapse": surrender.lapse is not None,
+            "optimal": compare or surrender.behaviour == "optimal",
+        }
+        return [behaviour for behaviour, shown in wanted.items() if shown]
+
+    def common_fields(self, reported: Valuation, own: Valuation, warnings: list[str]) -> dict[str, Any]:
+        """The fields of every result. `reported` is `own`, unless never surrendering is a better bound."""
+        contract = self.problem.contract
+        learned = (
+            own.method == "simulation"
+            and simplest_form(contract.with_fee(own.fee)).surrender.behaviour == "optimal"
+        )
+        if own.floored_share > _FLOORED_WARNING:
+            warnings.append(
+                f"The variance was floored at zero in {own.floored_share:.1%} of steps, which can bias "
+                "the result beyond its bounds. Check with a higher simulation.substeps."
+            )
+        if own.upper.value - reported.value.value > _WIDE_BRACKET * contract.account:
+            warnings.append(
+                "The bounds are far apart. More simulation.train_paths usually brings them closer."
+            )
+        return {
+            "behaviour": contract.surrender.behaviour,
+            "method": own.method,
+            "learner": self.problem.policy.learner if learned else None,
+            "split": reported.split,
+            "insurer": reported.insurer,
+            "surrendered_share": reported.surrendered_share,
+            "test_paths": own.test_paths,
+            "rule_value": own.value if learned else None,
+            "unhedged_value": own.unhedged,
+            "network_gain": own.network_gain,
+            "floored_share": own.floored_share,
+            "warnings": tuple(warnings),
+            "cash_flows": reported.cash_flows,
+            "block_means": reported.block_means,
+        }
+
+    def missed_target(self, standard_error: float) -> list[str]:
+        target = self.problem.simulation.target_error
+        if target is None or standard_error <= target:
+            return []
+        return [
+            f"The standard error is {standard_error:.3g}, above simulation.target_error = {target:g}. "
+            "Raise simulation.max_test_paths."
+        ]
+
+
+NEVER_IS_BETTER = (
+    "The learned rule does no better than never surrendering, so that is the lower bound reported."
+)
