@@ -11,7 +11,11 @@ from vapricer import __version__
 from vapricer.cli.calibrate_mortality import calibrate_mortality
 from vapricer.cli.environment import choose_cache_folders, tolerate_any_encoding
 from vapricer.cli.exits import run_to_exit_code
+from vapricer.cli.fair_fee import fair_fee
 from vapricer.cli.init import init
+from vapricer.cli.price import price
+from vapricer.cli.simulate import simulate
+from vapricer.cli.train import train
 
 app = typer.Typer(
     rich_markup_mode=None,
@@ -20,6 +24,10 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 app.command("init")(init)
+app.command("fair-fee")(fair_fee)
+app.command("price")(price)
+app.command("simulate")(simulate)
+app.command("train")(train)
 app.command("calibrate-mortality")(calibrate_mortality)
 
 

@@ -1,0 +1,22 @@
+"""The Python interface: what the commands do, in memory and with nothing written."""
+
+from vapricer.scenario.loading import load_scenario
+from vapricer.scenario.scenario import Scenario
+from vapricer.valuation import fair_fee as solving
+from vapricer.valuation import price as pricing
+from vapricer.valuation.pricer import Pricer
+from vapricer.valuation.results import FairFeeResult, PriceResult
+from vapricer.workflow.stages import require_fee
+
+__all__ = ["FairFeeResult", "PriceResult", "Scenario", "fair_fee", "load_scenario", "price"]
+
+
+def price(scenario: Scenario, *, greeks: bool = False, compare: bool = False) -> PriceResult:
+    """The value at the scenario's fee. `compare` adds optimal surrender to the behaviours valued."""
+    require_fee(scenario)
+    return pricing.price(Pricer(scenario.problem()), greeks=greeks, compare=compare)
+
+
+def fair_fee(scenario: Scenario, *, compare: bool = False) -> FairFeeResult:
+    """The fee at which the contract is worth its account; raises NoAnswerError if there is none."""
+    return solving.fair_fee(Pricer(scenario.problem()), compare=compare)[0]

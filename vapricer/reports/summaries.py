@@ -1,0 +1,144 @@
+"""The short tables that commands print, from the same records that `--json` gives."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Column, Table
+
+Record = Mapping[str, Any]
+
+BEHAVIOURS = {"none": "No surrender", "lapse": "Lapse", "optimal": "Optimal surrender"}
+GREEKS = {
+    "delta": ("Delta", "unit of account"),
+    "gamma": ("Gamma", "unit of account, squared"),
+    "vega": ("Vega", "unit of volatility (1 = 100 points)"),
+    "rho": ("Rho", "unit of interest rate (1 = 100 points)"),
+    "mortality": ("Mortality", "unit of its multiple (1 = doubled)"),
+    "market_hurst": ("Market Hurst", "unit of H"),
+    "mortality_hurst": ("Mortality Hurst", "unit of H"),
+}
+CHECKS = {
+    "discounted_fund": "Discounted fund (martingale)",
+    "survival": "Survival",
+    "put": "Put struck at 100",
+}
+
+
+def fair_fee_summary(record: Record) -> RenderableType:
+    table = _table("Fair fee, % a year", "Fee", "Upper bound", "Standard error")
+    for behaviour, fee in record["behaviours"].items():
+        if fee is None:
+            table.add_row(BEHAVIOURS[behaviour], "none exists")
+            continue
+        upper = record["fair_fee_upper"]
+        bound = (
+            ("none found" if upper is None else f"{100 * upper:.4f}") if _bounded(record, behaviour) else ""
+        )
+        error = f"{1e4 * fee['standard_error']:.3f} bp" if fee["standard_error"] else "exact"
+        table.add_row(
+            BEHAVIOURS[behaviour], f"{100 * fee['value']:.4f}", bound, error, style=_style(record, behaviour)
+        )
+    return Group(table, _split(record, "Value at that fee"), *_remarks(record))
+
+
+def price_summary(record: Record) -> RenderableType:
+    table = _table(f"At a fee of {record['fee']:.4%}", "Value", "Upper bound", "Standard error")
+    for behaviour, value in record["behaviours"].items():
+        bound = f"{record['value_upper']:,.4f}" if _bounded(record, behaviour) else ""
+        amount, error = _money(value)
+        table.add_row(BEHAVIOURS[behaviour], amount, bound, error, style=_style(record, behaviour))
+    insurer = _table("The insurer's side", "Present value", "Standard error")
+    for name, label in (
+        ("guarantee_cost", "Guarantee cost"),
+        ("fee_income", "less fee income"),
+        ("surrender_charges", "less surrender charges"),
+        ("net_liability", "Net liability (value − account)"),
+    ):
+        insurer.add_row(label, *_money(record["insurer"][name]))
+    tables = [table, _split(record, "Benefits"), insurer]
+    if record["greeks"]:
+        tables.append(greeks := _table("Greek", "Value", "Standard error", "Per"))
+        for name, greek in record["greeks"].items():
+            error = f"{greek['standard_error']:.2g}" if greek["standard_error"] else "exact"
+            greeks.add_row(GREEKS[name][0], f"{greek['value']:,.5g}", error, GREEKS[name][1])
+    return Group(*tables, *_remarks(record))
+
+
+def paths_summary(record: Record) -> RenderableType:
+    table = _table("Check", "Years", "Simulated", "Closed form", "Difference", "Standard error")
+    for check in record["checks"]:
+        figures = (
+            check["simulated"],
+            check["exact"],
+            check["simulated"] - check["exact"],
+            check["standard_error"],
+        )
+        digits = 6 if check["check"] == "survival" else 4
+        table.add_row(
+            CHECKS[check["check"]], f"{check['time']:g}", *(f"{figure:.{digits}f}" for figure in figures)
+        )
+    return Group(table, f"Variance steps floored at zero: {record['floored_share']:.4%}", _files(record))
+
+
+def rule_summary(record: Record) -> RenderableType:
+    if record["learned"] is None:
+        return "There is nothing to learn: at this fee the contract has a closed form."
+    what = "Hedge" if record["learned"] == "hedge" else f"Surrender rule ({record['learned']})"
+    return Group(f"{what} for a fee of {record['fee']:.4%}.", _files(record))
+
+
+def _table(first: str, *figures: str) -> Table:
+    return Table(
+        first,
+        *(Column(name, justify="left" if name == "Per" else "right") for name in figures),
+        box=box.SIMPLE_HEAD,
+    )
+
+
+def _bounded(record: Record, behaviour: str) -> bool:
+    return behaviour == record["behaviour"] == "optimal"
+
+
+def _style(record: Record, behaviour: str) -> str | None:
+    return "bold" if behaviour == record["behaviour"] else None
+
+
+def _money(estimate: Record) -> tuple[str, str]:
+    return f"{estimate['value']:,.4f}", f"{estimate['standard_error']:,.4f}" if estimate[
+        "standard_error"
+    ] else "exact"
+
+
+def _split(record: Record, title: str) -> Table:
+    table = _table(title, "Present value", "Standard error")
+    for name, part in record["split"].items():
+        table.add_row(f"{name.capitalize()} benefit", *_money(part))
+    table.add_row("Total", f"{record['value']:,.4f}")
+    return table
+
+
+def _remarks(record: Record) -> list[RenderableType]:
+    lines: list[RenderableType] = []
+    if record["behaviour"] != "none":
+        lines.append(f"Share of policies surrendered: {record['surrendered_share']:.1%}")
+    if record["method"] == "closed-form":
+        lines.append(
+            "Closed form: surrender never pays." if record["behaviour"] == "optimal" else "Closed form."
+        )
+    else:
+        rule = f"Rule: {record['learner']}" if record["learner"] else "Hedged simulation"
+        lines.append(f"{rule}, on {record['test_paths']:,} independent paths.")
+    if gain := record["network_gain"]:
+        lines.append(
+            f"Network's gain over the regression: {gain['value']:+,.4f} ± {gain['standard_error']:,.4f}"
+        )
+    return [*lines, _files(record)]
+
+
+def _files(record: Record) -> str:
+    files = [Path(file) for file in record["artefacts"]]
+    verb = "Reused" if record["reused"] else "Written"
+    return f"{verb} in {files[0].parent}: {', '.join(file.name for file in files)}"
