@@ -179,3 +179,10 @@ def test_scale_that_contradicts_the_heading_is_refused(people, read):
 def test_files_that_hold_no_table(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+def test_first_row_without_an_age_is_not_taken_for_the_header(people, read):
+    header, *rows = table_of("qx", people.q, range(1, 101))
+    with pytest.raises(InputError, match="'#REF!' for its age"):
+        read([header, "#REF!,0.004", *rows])
+    people.check(read([header, "Total,0.004", *rows]))

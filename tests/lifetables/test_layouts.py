@@ -83,14 +83,18 @@ def test_spanish_long_layout_with_unstated_scale_and_values_headed_total(people,
                 ("Supervivientes", people.survivors),
                 ("Población estacionaria", people.person_years),
             ):
-                lines += [f"Total Nacional;{name};{age};{function};{y};{comma(value(x, sex, y), 6)}" for y in YEARS]
+                lines += [
+                    f"Total Nacional;{name};{age};{function};{y};{comma(value(x, sex, y), 6)}" for y in YEARS
+                ]
     both(lines, year=2019)
     both(lines, year=2019, kind="m")
     assert "per 1,000" in read(lines, sex="total", year=2019, column="Riesgo de muerte").description
 
 
 def test_dutch_long_layout(people, both):
-    lines = ['"Geslacht";"Leeftijd (op 31 december)";"Perioden";"Sterftekans";"Levenden (tafelbevolking) (aantal)"']
+    lines = [
+        '"Geslacht";"Leeftijd (op 31 december)";"Perioden";"Sterftekans";"Levenden (tafelbevolking) (aantal)"'
+    ]
     for name, sex in (("Totaal mannen en vrouwen", "total"), ("Mannen", "male"), ("Vrouwen", "female")):
         lines += [
             f'"{name}";"{x} jaar";"{y}";"{people.q(x, sex, y):.7f}";"{people.survivors(x, sex, y):.0f}"'
@@ -106,7 +110,10 @@ def test_swedish_years_across_columns_with_labels_written_once(people, both):
     rows = [["Ettårig livslängdstabell efter ålder, kön och år"], [], [None, None, None, *map(str, years)]]
     for x in AGES:
         for name, sex in (("män", "male"), ("kvinnor", "female")):
-            first = ["Dödsrisker (promille)" if (x, sex) == (0, "male") else None, f"{x} år" if sex == "male" else None]
+            first = [
+                "Dödsrisker (promille)" if (x, sex) == (0, "male") else None,
+                f"{x} år" if sex == "male" else None,
+            ]
             rows.append([*first, name, *(1e3 * people.q(x, sex, year) for year in years)])
     both({"BE0101": rows}, year=2019)
     both({"BE0101": rows}, cohort=1940)
@@ -119,14 +126,17 @@ def test_polish_sex_codes_explained_in_the_heading(people, both):
     ]
     for code, sex in ((1, "male"), (2, "female")):
         lines += [
-            f"{code};{x};{people.survivors(x, sex):.0f};{comma(people.q(x, sex), 5)};{people.person_years(x, sex):.0f}"
+            f"{code};{x};{people.survivors(x, sex):.0f};{comma(people.q(x, sex), 5)};"
+            f"{people.person_years(x, sex):.0f}"
             for x in AGES
         ]
     both(lines, encoding="cp1250")
 
 
 def test_unexplained_sex_codes_are_offered_as_parts(people, read):
-    lines = ["Sex,Age,qx"] + [f"{c},{x},{people.q(x, s)}" for c, s in ((1, "male"), (2, "female")) for x in AGES]
+    lines = ["Sex,Age,qx"] + [
+        f"{c},{x},{people.q(x, s)}" for c, s in ((1, "male"), (2, "female")) for x in AGES
+    ]
     with pytest.raises(InputError, match=r"part: 1 \(Sex 1\), 2 \(Sex 2\)"):
         read(lines)
     people.check(read(lines, part=2), "female")
@@ -164,11 +174,19 @@ def test_austrian_sheet_for_each_year_with_sexes_stacked_and_columns_numbered(pe
     def rows(year):
         for name, sex in (("männlich", "male"), ("weiblich", "female")):
             yield [f"Jährliche Sterbetafel {year} {name}"]
-            yield ["Genaues Alter (am x-ten Geburtstag) in Jahren", "Sterbewahrscheinlichkeit", "Überlebende", "Jahre"]
+            yield [
+                "Genaues Alter (am x-ten Geburtstag) in Jahren",
+                "Sterbewahrscheinlichkeit",
+                "Überlebende",
+                "Jahre",
+            ]
             yield ["x", "q(x)", "l(x)", "L(x)"]
             yield [1, 2, 3, 4]
             for x in AGES:
-                yield [x, *(value(x, sex, year) for value in (people.q, people.survivors, people.person_years))]
+                yield [
+                    x,
+                    *(value(x, sex, year) for value in (people.q, people.survivors, people.person_years)),
+                ]
 
     both({str(year): list(rows(year)) for year in YEARS}, year=2019)
 
@@ -200,7 +218,9 @@ def test_labels_centred_over_their_columns(people, both):
     both(lines + [f"{x},{people.q(x)},9.5,{people.q(x, 'female')},9.5" for x in AGES])
 
 
-@pytest.mark.parametrize("header", ["age,qx_M,qx_F", "edad,qx H,qx M", "Alter,qx männlich,qx weiblich", "x,qxm,qxf"])
+@pytest.mark.parametrize(
+    "header", ["age,qx_M,qx_F", "edad,qx H,qx M", "Alter,qx männlich,qx weiblich", "x,qxm,qxf"]
+)
 def test_sex_in_the_column_name(people, both, header):
     both([header, *(f"{x},{people.q(x)},{people.q(x, 'female')}" for x in AGES)])
 
@@ -213,7 +233,9 @@ def test_title_split_at_its_commas_stays_a_title(people, read):
     people.check(table, "female")
 
 
-@pytest.mark.parametrize("header", ["age,LX,LX", "age,lx,lx", "age,Lx,Lx", "age,Lx,lx", "aois,blianta,marthanóirí"])
+@pytest.mark.parametrize(
+    "header", ["age,LX,LX", "age,lx,lx", "age,Lx,Lx", "age,Lx,lx", "aois,blianta,marthanóirí"]
+)
 def test_survivors_are_told_from_person_years_whatever_the_heading(people, read, header):
     people.check(read([header, *(f"{x},{people.person_years(x)},{people.survivors(x)}" for x in AGES)]))
 
@@ -241,3 +263,27 @@ def test_years_that_could_be_of_either_basis_need_the_key(people, read):
     with pytest.raises(InputError, match=r"table\.basis"):
         read(lines, cohort=1950)
     people.check(read(lines, cohort=1950, basis="cohort"), cohort=1950)
+
+
+@pytest.mark.parametrize("form", ["{}.0", "{:,}", "{}*"])
+def test_years_formatted_as_numbers(people, read, form):
+    lines = [f"{form.format(year)};{x};{people.q(x, year=year)}" for year in YEARS for x in AGES]
+    people.check(read(["year;age;qx", *lines], year=2019), year=2019)
+
+
+def test_table_continued_in_a_second_panel(people, read):
+    people.check(
+        read(["age,qx,age,qx", *(f"{x},{people.q(x)},{x + 30},{people.q(x + 30)}" for x in range(40, 70))])
+    )
+
+
+def test_database_export_with_codes_beside_names(people, both):
+    lines = ["LocID,Location,Time,SexID,Sex,Age group,Serial,Unit ID,lx,Sx"]
+    for place, (name, shift) in enumerate((("Northland", 9), ("Southland", 0))):
+        for code, sex in enumerate(("male", "female")):
+            lines += [
+                f"{place},{name},2020,{code},{sex},{x},v{place}{code}{x},223,"
+                f"{people.survivors(x, sex, 2020 + shift)},{0.99 - x / 1000}"
+                for x in AGES
+            ]
+    both(lines, part="Southland")

@@ -35,7 +35,8 @@ def find_panels(sheet: Sheet) -> tuple[Sheet, list[Panel]]:
     """The sheet as a full rectangle with ages running down, and its panels from left to right."""
     sheet = _rectangle(_unpack_keys(sheet))
     columns = [list(column) for column in zip(*sheet.rows, strict=True)]
-    ages = [index for index, column in enumerate(columns) if _named_ages(sheet, index, column)]
+    ages = [index for index, column in enumerate(columns) if _headed_age(sheet, index, column)]
+    ages = ages or [index for index, column in enumerate(columns) if _worded_ages(column)]
     if not ages and (turned := _turn(sheet)):
         return turned, [Panel(0, tuple(range(1, turned.width)))]
     if not ages:
@@ -81,8 +82,7 @@ def _numbers_columns(row: list[Cell]) -> bool:
     return 2 < len(filled) < 40 and filled in ([str(n + k) for n in range(len(filled))] for k in (0, 1))
 
 
-def _named_ages(sheet: Sheet, index: int, column: list[Cell]) -> bool:
-    """Whether the column's heading, or the wording of its cells, says that it holds ages."""
+def _headed_age(sheet: Sheet, index: int, column: list[Cell]) -> bool:
     heading: Cell = ""
     for row in sheet.rows[:_HEAD_ROWS]:
         if parse_age(row[index]) and sum(map(is_number, row)) > is_number(row[index]):
@@ -90,10 +90,14 @@ def _named_ages(sheet: Sheet, index: int, column: list[Cell]) -> bool:
         if row[index] != "" and not names_age(heading):
             alone = row.count("") == len(row) - 1
             heading = heading if alone and len(cell_text(row[index]).split()) > 2 else row[index]
-    if names_age(heading):
-        return len({age for cell in set(column) if (age := parse_age(cell))}) > 1
-    texts = [cell for cell in set(column) if isinstance(cell, str) and not cell.replace(".", "").isdigit()]
-    worded = {age.start for cell in texts if not looks_numeric(cell) and (age := parse_age(cell))}
+    return names_age(heading) and len({age for cell in set(column) if (age := parse_age(cell))}) > 1
+
+
+def _worded_ages(column: list[Cell]) -> bool:
+    """Whether the cells themselves say that they are ages: `30 Jahre`, `30-34`."""
+    worded = {
+        age.start for cell in set(column[:1000]) if not looks_numeric(cell) and (age := parse_age(cell))
+    }
     return len(worded) > 3 and max(worded) > 20 and _mostly_steps(sorted(worded))
 
 

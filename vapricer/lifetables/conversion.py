@@ -104,7 +104,7 @@ def _chain(
         if q == 1.0 and age.start < 90 and set(dying[index:]) - {0.0, 1.0}:
             raise TableError(
                 f"everyone dies at age {age.start} in column {series.column!r}, yet it goes on. "
- "Correct the file."
+                "Correct the file."
             )
         # In an abridged table, a last q of 1 is the open group whether or not it is marked so.
         if age.open or (q == 1.0 and width > 1) or counts[-1] == 0.0:
@@ -150,7 +150,7 @@ def _check_against(series: Series, values: Values, checks: list[Series]) -> floa
         raise TableError(
             f"the survivors in column {series.column!r} do not follow from the probabilities in column "
             f"{check.column!r} at {list_ages(wrong)}. Correct the file, or set {KEY}column to the "
- "one you trust."
+            "one you trust."
         )
     return None
 

@@ -43,6 +43,8 @@ def find_blocks(sheet: Sheet, panel: Panel, panels: list[Panel]) -> list[Block]:
             if not (blocks and any(_is_value(row[column]) for column in panel.columns)):
                 pending.append([" ".join(cell_text(cell).split()) for cell in row])
             continue
+        if not blocks:
+            pending = _without_stray_row(pending, row, panel)
         if not blocks or (pending and age.start <= blocks[-1].ages[-1].start):
             blocks.append(_start_block(pending, panels, blocks[-1] if blocks else None, sheet.name))
         pending = []
@@ -88,6 +90,18 @@ def column_labels(block: Block, panel: Panel, values: list[int]) -> dict[int, li
     return labels
 
 
+def _without_stray_row(above: list[Row], first: list[Cell], panel: Panel) -> list[Row]:
+    """A row of numbers between the header and the first age is no heading: a total, or a mistyped age."""
+    columns = [column for column in panel.columns if _is_value(first[column])]
+    if len(above) < 2 or not columns or names_age(label := above[-1][panel.age]):
+        return above
+    if not all(_is_value(above[-1][column]) for column in columns):
+        return above
+    if sex_of(label) != "total":
+        raise TableError(f"the first row of numbers has {label!r} for its age. Write a whole age there.")
+    return above[:-1]
+
+
 def _is_value(cell: Cell) -> bool:
     return is_number(cell) and year_of(cell_text(cell)) is None
 
@@ -122,7 +136,9 @@ def _start_block(rows: list[Row], panels: list[Panel], before: Block | None, she
             (above if index < bottom else below).append(" ".join(cell for cell in row if cell))
     lead = rows[bottom - 1] if bottom > 0 else []
     if before:
-        return Block(header or before.header, [*below[::-1], *above[::-1], *before.notes], lead or before.lead)
+        return Block(
+            header or before.header, [*below[::-1], *above[::-1], *before.notes], lead or before.lead
+        )
     return Block(header, [*below[::-1], sheet_name, *above[::-1]], lead)
 
 

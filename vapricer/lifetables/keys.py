@@ -35,11 +35,14 @@ def split_columns(block: Block, panel: Panel) -> tuple[list[int], list[Key]]:
         coded = len(distinct) <= len(cells) / 3 and (
             names_sex(heading) or (column < panel.age and quantity_of(heading) is None)
         )
+        coded |= stacked and 5 * len(distinct) < len(set(starts)) and quantity_of(heading) is None
         dated = all(len(text := cell_text(cell)) < 30 and year_of(text) for cell in sample)
         if dated or coded or 2 * sum(map(is_number, sample)) < len(sample):
             if dated and block.lead and len(block.lead[column].split()) == 1:
                 heading = f"{block.lead[column]} {heading}"
             key = _key(heading, cells, dated)
+            if key.role == "part" and len(distinct) == 1 and len(key.texts[-1]) == 1:
+                continue  # a flag
             if stacked or len(set(key.texts)) == 1 or (key.role == "sex" and "" not in cells):
                 keys.append(key)
         elif not (names_age(heading) and column < panel.age):
@@ -75,7 +78,8 @@ def _needed(keys: list[Key], starts: list[int]) -> list[Key]:
         return len(set(zip(starts, *(key.texts for key in chosen), strict=True)))
 
     varying = [key for key in keys if key.role == "part" and len(set(key.texts)) > 1]
-    for key in reversed(varying):
+    # Serial numbers go first, then codes, so that a name is what remains.
+    for key in sorted(varying, key=lambda key: (-len(set(key.texts)), sum(map(str.isalpha, key.texts[0])))):
         others = [other for other in keys if other is not key]
         if count(others) == count(keys):
             keys = others

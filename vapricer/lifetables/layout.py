@@ -21,10 +21,15 @@ def find_series(sheet: Sheet) -> list[Series]:
     """Every run of numbers by age. Runs that nothing else tells apart are numbered as parts."""
     sheet, panels = find_panels(sheet)
     seen: Counter[object] = Counter()
-    found = []
+    found: list[tuple[Series, int, str]] = []
     for panel in panels:
+        earlier = range(len(found))
         for block in find_blocks(sheet, panel, panels):
             for series in _block_series(block, panel, sheet.name):
+                begun = next((i for i in earlier if _continues(found[i][0], series)), None)
+                if begun is not None:
+                    found[begun] = (_joined(found[begun][0], series), *found[begun][1:])
+                    continue
                 twin = (
                     series.index,
                     series.labels,
@@ -49,6 +54,24 @@ def find_series(sheet: Sheet) -> list[Series]:
         )
         for series, repeat, note in found
     ]
+
+
+def _continues(left: Series, right: Series) -> bool:
+    """Whether a panel carries on, at older ages, a column begun further left, as printed tables do."""
+    same = (left.labels, left.sex, left.year, left.part_label) == (
+        right.labels,
+        right.sex,
+        right.year,
+        right.part_label,
+    )
+    return same and left.ages[-1].start < right.ages[0].start
+
+
+def _joined(left: Series, right: Series) -> Series:
+    moved = [[*row[: left.index], row[right.index], *row[left.index + 1 :]] for row in right.rows]
+    return replace(
+        left, ages=[*left.ages, *right.ages], rows=[*left.rows, *moved], lines=[*left.lines, *right.lines]
+    )
 
 
 def _block_series(block: Block, panel: Panel, sheet: str) -> Iterator[Series]:

@@ -23,7 +23,7 @@ def highest_hazard(age: float) -> float:
 
 
 def find_scale(series: Series, values: Values, widths: list[int], kind: str, stated: float | None) -> float:
-    """What the rates are per. The user's `stated` scale may overrule a heading only if that cannot be right."""
+    """What the rates are per. A `stated` scale overrules a heading only if that cannot be right."""
     rows = [
         (a.start, x, w) for a, x, w in zip(values.ages, values.numbers, widths, strict=True) if not a.open
     ]
@@ -79,5 +79,5 @@ def check_interval_rates(series: Series, values: Values, dying: list[float], wid
         raise TableError(
             f"column {series.column!r} gives probabilities every {width} years, and does not say over how "
             f"long. Set {KEY}kind to q if each is for the whole {width} years, or to annual-q if "
- "it is for one year."
+            "it is for one year."
         )

@@ -1,8 +1,8 @@
 """What a heading says its numbers are, and what they are per.
 
 Besides the kinds that give a table (l, q, p, m), a heading may name:
-`rate`, which is q to actuaries and m to demographers; `L`, person-years unless the numbers show
-that only the letter's case is wrong; and `other`, such as deaths or life expectancy.
+`rate`, which is q to actuaries and m to demographers; `L`, for Lx and Sx, which are survivors only if
+they fall from a radix; and `other`, such as deaths or life expectancy.
 """
 
 import re
@@ -14,7 +14,7 @@ from vapricer.lifetables.vocabulary import fold, words
 _SYMBOL = re.compile(
     r"(?<![^\W\d_])n?_?([A-Za-z])(?:_?\{?[xX](?![^\W\d_])|\s?[(\[]\s?[xX]\s?[,;)\]])|^([lLqQpmMde])$"
 )
-_SYMBOL_KINDS = {"l": "l", "S": "l", "s": "l", "L": "L", "q": "q", "Q": "q", "p": "p", "P": "p"}
+_SYMBOL_KINDS = {"l": "l", "S": "L", "s": "L", "L": "L", "q": "q", "Q": "q", "p": "p", "P": "p"}
 _SYMBOL_KINDS |= {"m": "m", "M": "m"} | dict.fromkeys("adeACDENRT", "other")
 
 _CHANCE = r"(?:probab*|prob|prawdopodob*|pravdepodob*|risk*|riesgo|risque|chance|вероятност*)"
@@ -24,9 +24,9 @@ _LINK = r"(?: \w+){0,2} "
 _PHRASES = {
     "other": words("""
         expectan*|expectation|esperan*|speranza|lebenserwartung|levensverwachting|medellivslangd|livslangd
-        levetid|levealder|trwani*|nadeje|elinajan*|lifexp|person years|years lived|durchleb*|verleb*|vissuti
-        vecues|vividos|estacionaria|stacjonarna|stationa*|prospettiv*|perspectiv*|pyliv*|totpyliv*|improvement*
-        lapse*|standard error|confidence|interval de confiance|variance|exposures?
+        middellevetid|levetid|levealder|trwani*|nadeje|elinajan*|lifexp|person years|years lived|durchleb*
+        verleb*|vissuti|vecues|vividos|estacionaria|stacjonarna|stationa*|prospettiv*|perspectiv*|pyliv*
+        totpyliv*|improvement*|lapse*|standard error|confidence|intervalle de confiance|variance|exposures?
     """),
     "q": words(f"""
         {_CHANCE}{_LINK}{_DYING}|{_DYING} {_CHANCE}|sterbewahrsch*|sterbe wahrsch*|sterftekans*|sterftequot*
@@ -83,7 +83,7 @@ def quantity_of(text: str, title: bool = False) -> str | None:
     named = [kind for kind, pattern in _PHRASES.items() if pattern.search(folded)]
     if title:
         return symbol_of(text) or (named[0] if len(named) == 1 else None)
-    if re.search("prospettiv|perspectiv|improvement|standard error", folded):
+    if re.search("prospettiv|perspectiv|improvement|standard error|margin of error", folded):
         return "other"
     symbol = symbol_of(text)
     if symbol == "L" and named:

@@ -97,7 +97,9 @@ def best_columns(found: list[Series], choice: TableChoice, order: str) -> list[S
             fitting, "kind", choice.kind, (s.quantity for s in found if s.quantity in [*"lqpm"])
         )
     else:
-        usable = [s for s in found if s.quantity != "other" and (s.quantity != "L" or starts_at_radix(s))]
+        usable = [series for series in found if series.quantity not in ("other", "L")]
+        if not any(series.named and series.quantity == "l" for series in usable):
+            usable += [series for series in found if series.quantity == "L" and starts_at_radix(series)]
         if not usable:
             raise TableError(
                 f"there are no survivors (lx), death probabilities (qx) or death rates (mx) in "

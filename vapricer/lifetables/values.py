@@ -40,8 +40,10 @@ def read_values(series: Series, survivors: bool) -> Values:
     if len(filled) < 2:
         raise TableError(f"{where} has values for fewer than two ages. Use a fuller table.")
     ages, cells = [age for age, _, _ in filled], [cell for _, cell, _ in filled]
-    mark = decimal_mark(cells, (bare(cell) for row in series.rows for cell in row))
-    mark = mark or (_falling_mark(cells) if survivors else None)
+    mark = None
+    if any(isinstance(cell, str) and not cell.isdigit() for cell in cells):
+        mark = decimal_mark(cells, (bare(cell) for row in series.rows for cell in row))
+        mark = mark or (_falling_mark(cells) if survivors else None)
     numbers = []
     for age, cell, line in filled:
         try:

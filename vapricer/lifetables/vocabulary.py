@@ -52,7 +52,7 @@ _COHORT = words("""
 _PERIOD = words("period (?:life|expect*|table*|1x*|and|or|data|qx)|perioden?[st]*tafel*|calendar years?")
 _YEAR = r"(?:1[6-9]|2[01])\d\d"
 _SPAN = re.compile(
-    rf"(?<![\d.,a-wyzA-Z])({_YEAR})(?:\s*(?:[-–—/]|to|tot|bis|à|a)\s*({_YEAR}|\d\d))?(?!\d|[.,]\d)"
+    rf"(?<![\d.,a-wyzA-Z])({_YEAR})(?:\s*(?:[-–—/:]|to|tot|bis|à|a)\s*({_YEAR}|\d\d))?(?!\d|[.,]\d)"
 )
 _DATES = re.compile(
     rf"\d+[-./]\d\d?[-./]\d+|\b\d\d?(?:st|nd|rd|th|\.)? [^\W\d]+\.? {_YEAR}|{_YEAR} trustees"
@@ -116,6 +116,8 @@ def mentions_age(heading: str) -> bool:
 @lru_cache(maxsize=8192)
 def year_of(text: str) -> str | None:
     """The one year (`2019`) or span (`2018-2020`) that a label names, dates of publication aside."""
+    if formatted := re.fullmatch(r"([12])[\s.,']?(\d{3})(?:[.,]0+)?", text):  # 2020.0 and 2,020
+        text = formatted[1] + formatted[2]
     found = set()
     for first, last in _SPAN.findall(_DATES.sub("", text)):
         if len(last) == 2:

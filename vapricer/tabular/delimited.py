@@ -67,7 +67,8 @@ def _find_delimiter(text: str) -> str:
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = samples[delimiter]
-        numbers = "".join(str(cell) for row in rows for cell in row if looks_numeric(cell))
+        cells = (str(cell) for row in rows for cell in row)
+        numbers = "".join(cell for cell in cells if looks_numeric(cell) and not cell.endswith(","))
         return sum(map(str.isdigit, numbers)), max(Counter(map(len, rows)).values())
 
     return max((delimiter for delimiter in samples if samples[delimiter]), key=score, default=",")
@@ -90,6 +91,11 @@ def _aligned_rows(text: str) -> Iterator[tuple[int, list[Cell]]]:
     width = (phrases if wide else words).most_common(1)[0][0]
     model = next(line for line in data if len(form.findall(line)) == width)
     for index, (number, line) in enumerate(lines):
+        cells = line.split()
+        if len(cells) == width == len(model.split()) and cells[0].isdigit() and '"' not in line:
+            model = line  # the usual row of numbers, taken without the cost of a pattern
+            yield number, [*cells]
+            continue
         cells = form.findall(line)
         if len(cells) == width and (wide or _is_data(line)):
             model = line if cells[-1][-1].isdigit() else model

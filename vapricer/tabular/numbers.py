@@ -14,8 +14,10 @@ from vapricer.tabular.grid import Cell
 _SPELLINGS = str.maketrans(
     dict.fromkeys("−–‐‑", "-")
     | dict.fromkeys("\xa0\u202f\u2009\u2007'’", " ")
+    | dict(zip("０１２３４５６７８９．，％", "0123456789.,%", strict=True))
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
 )
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
 _UNITS = {"%": 100.0, "‰": 1000.0}
 _FORMS = {
     mark: re.compile(
@@ -37,7 +39,7 @@ class AmbiguousNumberError(NumberError):
 
 def looks_numeric(cell: Cell) -> bool:
     """Whether the cell is a number under either decimal mark."""
-    return not isinstance(cell, str) or bool(_readings(cell))
+    return not isinstance(cell, str) or bool(_PLAIN.fullmatch(cell) or _readings(cell))
 
 
 def decimal_mark(*groups: Iterable[Cell]) -> str | None:
