@@ -60,15 +60,15 @@ def _find_delimiter(text: str) -> str:
             continue
         samples[delimiter] = [row for row in rows if len(row) > 1]
     lines = [line for line in text.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS] if line.strip()]
-    if not any(2 * len(samples.get(delimiter, [])) > len(lines) for delimiter in "\t;|"):
+    split = [len(samples.get(delimiter, [])) for delimiter in "\t;|"] + [sum(", " in line for line in lines)]
+    if 2 * max(split) <= len(lines):
         spaced: list[list[Cell]] = [[*words] for line in lines if len(words := line.split()) > 1]
         if 2 * sum(any(map(looks_numeric, row)) for row in spaced) >= len(lines):
             samples[" "] = spaced
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = samples[delimiter]
-        cells = (str(cell) for row in rows for cell in row)
-        numbers = "".join(cell for cell in cells if looks_numeric(cell) and not cell.endswith(","))
+        numbers = "".join(str(cell) for row in rows for cell in row if looks_numeric(cell))
         return sum(map(str.isdigit, numbers)), max(Counter(map(len, rows)).values())
 
     return max((delimiter for delimiter in samples if samples[delimiter]), key=score, default=",")
