@@ -33,10 +33,8 @@ def fair_fee_summary(record: Record) -> RenderableType:
         if fee is None:
             table.add_row(BEHAVIOURS[behaviour], "none exists")
             continue
-        upper = record["fair_fee_upper"]
-        bound = (
-            ("none found" if upper is None else f"{100 * upper:.4f}") if _bounded(record, behaviour) else ""
-        )
+        upper = fee["upper"]
+        bound = ("none found" if upper is None else f"{100 * upper:.4f}") if behaviour == "optimal" else ""
         error = f"{1e4 * fee['standard_error']:.3f} bp" if fee["standard_error"] else "exact"
         table.add_row(
             BEHAVIOURS[behaviour], f"{100 * fee['value']:.4f}", bound, error, style=_style(record, behaviour)
@@ -47,8 +45,8 @@ def fair_fee_summary(record: Record) -> RenderableType:
 def price_summary(record: Record) -> RenderableType:
     table = _table(f"At a fee of {record['fee']:.4%}", "Value", "Upper bound", "Standard error")
     for behaviour, value in record["behaviours"].items():
-        bound = f"{record['value_upper']:,.4f}" if _bounded(record, behaviour) else ""
-        amount, error = _money(value)
+        bound = _amount(record, value["upper"]) if behaviour == "optimal" else ""
+        amount, error = _money(record, value)
         table.add_row(BEHAVIOURS[behaviour], amount, bound, error, style=_style(record, behaviour))
     insurer = _table("The insurer's side", "Present value", "Standard error")
     for name, label in (
@@ -57,13 +55,13 @@ def price_summary(record: Record) -> RenderableType:
         ("surrender_charges", "less surrender charges"),
         ("net_liability", "Net liability (value − account)"),
     ):
-        insurer.add_row(label, *_money(record["insurer"][name]))
+        insurer.add_row(label, *_money(record, record["insurer"][name]))
     tables = [table, _split(record, "Benefits"), insurer]
     if record["greeks"]:
         tables.append(greeks := _table("Greek", "Value", "Standard error", "Per"))
         for name, greek in record["greeks"].items():
-            error = f"{greek['standard_error']:.2g}" if greek["standard_error"] else "exact"
-            greeks.add_row(GREEKS[name][0], f"{greek['value']:,.5g}", error, GREEKS[name][1])
+            error = _significant(greek["standard_error"], 2) if greek["standard_error"] else "exact"
+            greeks.add_row(GREEKS[name][0], _significant(greek["value"], 5), error, GREEKS[name][1])
     return Group(*tables, *_remarks(record))
 
 
@@ -98,25 +96,30 @@ def _table(first: str, *figures: str) -> Table:
     )
 
 
-def _bounded(record: Record, behaviour: str) -> bool:
-    return behaviour == record["behaviour"] == "optimal"
-
-
 def _style(record: Record, behaviour: str) -> str | None:
     return "bold" if behaviour == record["behaviour"] else None
 
 
-def _money(estimate: Record) -> tuple[str, str]:
-    return f"{estimate['value']:,.4f}", f"{estimate['standard_error']:,.4f}" if estimate[
-        "standard_error"
-    ] else "exact"
+def _amount(record: Record, amount: float) -> str:
+    """Four decimals for a contract of about a hundred, and fewer for a larger one."""
+    size = record["value"]
+    return f"{amount:,.{4 if size < 1e3 else 2 if size < 1e6 else 0}f}"
+
+
+def _significant(number: float, digits: int) -> str:
+    return f"{number:,.0f}" if abs(number) >= 10 ** (digits - 1) else f"{number:,.{digits}g}"
+
+
+def _money(record: Record, estimate: Record) -> tuple[str, str]:
+    error = estimate["standard_error"]
+    return _amount(record, estimate["value"]), _amount(record, error) if error else "exact"
 
 
 def _split(record: Record, title: str) -> Table:
     table = _table(title, "Present value", "Standard error")
     for name, part in record["split"].items():
-        table.add_row(f"{name.capitalize()} benefit", *_money(part))
-    table.add_row("Total", f"{record['value']:,.4f}")
+        table.add_row(f"{name.capitalize()} benefit", *_money(record, part))
+    table.add_row("Total", _amount(record, record["value"]))
     return table
 
 

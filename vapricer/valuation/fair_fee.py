@@ -49,12 +49,12 @@ def fair_fee(
     result = FairFeeResult(
         fair_fee=solution.fee.value,
         standard_error=solution.fee.standard_error,
-        fair_fee_upper=solution.upper.value if solution.upper else None,
+        fair_fee_upper=solution.bounds.upper,
         upper_standard_error=solution.upper.standard_error if solution.upper else None,
         no_surrender_fee=never.fee.value if never else None,
         value=reported.value.value,
         behaviours={
-            each: solutions[each].fee if each in solutions else None for each in pricer.behaviours(compare)
+            each: solutions[each].bounds if each in solutions else None for each in pricer.behaviours(compare)
         },
         iterations=tuple(journal.trials),
         **pricer.common_fields(reported, solution.valuation, warnings),

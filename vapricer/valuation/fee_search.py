@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from vapricer.contract.terms import Contract
 from vapricer.valuation.pricer import Pricer
-from vapricer.valuation.results import Estimate, Trial, Valuation
+from vapricer.valuation.results import Bounds, Estimate, Trial, Valuation
 from vapricer.valuation.roots import MAX_FEE, Excess, bisect, cells, newton_on_grid
 
 if TYPE_CHECKING:
@@ -36,6 +36,10 @@ class Solution:
     upper: Estimate | None
     valuation: Valuation
     rule: "Rule | None" = None
+
+    @property
+    def bounds(self) -> Bounds:
+        return Bounds(self.fee.value, self.fee.standard_error, self.upper.value if self.upper else None)
 
 
 class FeeSearch:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from vapricer.valuation.closed_form import simplest_form
 from vapricer.valuation.greeks import greeks as find_greeks
 from vapricer.valuation.pricer import NEVER_IS_BETTER, Pricer
-from vapricer.valuation.results import Estimate, PriceResult, Valuation
+from vapricer.valuation.results import Bounds, PriceResult, Valuation
 
 if TYPE_CHECKING:
     from vapricer.valuation.rule import Rule
@@ -26,13 +26,13 @@ def price(
         valuations[behaviour] = found[variant]
 
     warnings = pricer.missed_target(own.value.standard_error)
-    values = {behaviour: valuation.value for behaviour, valuation in valuations.items()}
-    reported = own
-    if "optimal" in values and values["optimal"].value < values["none"].value:
-        values["optimal"] = Estimate(values["none"].value, values["optimal"].standard_error)
-        if contract.surrender.behaviour == "optimal":
-            reported = valuations["none"]
-            warnings.append(NEVER_IS_BETTER)
+    values, held, reported = {}, valuations["none"].value.value, own
+    for behaviour, found_for in valuations.items():
+        lower = max(found_for.value.value, held) if behaviour == "optimal" else found_for.value.value
+        values[behaviour] = Bounds(lower, found_for.value.standard_error, max(found_for.upper.value, lower))
+    if contract.surrender.behaviour == "optimal" and own.value.value < held:
+        reported = valuations["none"]
+        warnings.append(NEVER_IS_BETTER)
     value = values[contract.surrender.behaviour]
     return PriceResult(
         value=value.value,

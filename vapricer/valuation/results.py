@@ -18,6 +18,13 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class Bounds(Estimate):
+    """An estimate from below with its upper bound. They are equal unless surrender is optimal."""
+
+    upper: float | None = None
+
+
+@dataclass(frozen=True)
 class Split:
     """Present values of the three benefits; they add up to the value."""
 
@@ -131,7 +138,7 @@ class PriceResult(Result):
     upper_standard_error: float
     no_surrender_value: float
     fee: float
-    behaviours: dict[str, Estimate]
+    behaviours: dict[str, Bounds]
     greeks: dict[str, Estimate] | None = None
 
 
@@ -145,5 +152,5 @@ class FairFeeResult(Result):
     upper_standard_error: float | None
     no_surrender_fee: float | None
     value: float
-    behaviours: dict[str, Estimate | None]
+    behaviours: dict[str, Bounds | None]
     iterations: tuple[Trial, ...]
