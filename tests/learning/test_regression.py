@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from vapricer.learning import basis
+from vapricer.learning.bins import bin_edges
+from vapricer.learning.least_squares import add_products, solve_normal
+from vapricer.learning.regression import Fitter, LocalRegression, SortedChunks
+
+
+def test_products_are_the_plain_matrix_product():
+    columns, gram = np.random.default_rng(1).normal(size=(12, basis.TILE)).astype("f"), np.ones((12, 12))
+    add_products(columns, gram)
+    np.testing.assert_allclose(np.tril(gram), np.tril(1 + columns.astype(float) @ columns.T), atol=1e-4)
+
+
+@pytest.mark.parametrize("paths", [0, 3, 500])
+def test_empty_constant_and_collinear_columns_still_give_the_ridge_fit(paths):
+    x, y, noise = np.random.default_rng(2).normal(size=(3, paths))
+    design, target = np.array([x * 0 + 1, x, x * 0, 2 * x, x * 0 + 5, 1e-8 * y]), 1 + x - y + noise
+    solution, both = np.empty(6, "f"), np.vstack([design, target])
+    solve_normal(both @ both.T, solution)
+    unit = design.T / np.maximum(np.linalg.norm(design, axis=1), 1e-300)
+    ridge = np.linalg.lstsq(np.vstack([unit, 1e-3 * np.eye(6)]), np.append(target, np.zeros(6)))[0]
+    np.testing.assert_allclose(solution @ design, unit @ ridge, atol=1e-4)
+
+
+@settings(max_examples=60, derandomize=True, deadline=None)
+@given(st.integers(0, 99), st.integers(1, 24), st.floats(0, 1))
+def test_no_bin_is_nearly_empty_however_many_paths_tie(seed, bins, tied):
+    sample = np.random.default_rng(seed).normal(size=2000).astype("f")
+    sample[: int(2000 * tied)] = 0.3
+    edges = bin_edges(sample, bins, 0.02)
+    assert np.bincount(np.searchsorted(edges, sample), minlength=1 + np.isfinite(edges).sum()).min() >= 20
+
+
+def test_a_value_and_a_hedge_that_differ_by_bin_are_recovered_across_chunks():
+    generator, edges = np.random.default_rng(3), np.array([[-0.5, 0.7]], "f")
+    model = LocalRegression.unfitted(basis.Basis(("1*1", "x*1", "m*1", "1*dM", "m*dM")), 0.0, edges)
+    chunks, expected = SortedChunks(2, 700, model.bins), []
+    for chunk, count in enumerate((700, 333)):
+        observed = generator.uniform(-1, 1, (basis.OBSERVED, count)).astype("f")
+        x, m, shock = observed[[basis.MONEYNESS, basis.HAZARD, basis.HAZARD_SHOCK]]
+        expected.append((np.abs(x + 0.5) + m * (x > 0.7), np.where(x > 0.7, 2, m) * shock))
+        observed[basis.TARGET] = np.sum(expected[-1], axis=0)
+        chunks.put(chunk, observed, edges[0])
+    Fitter(model).fit(0, chunks, memory=0.0)
+    for chunk, parts in enumerate(expected):
+        predicted = np.empty(np.shape(parts), "f")
+        model.predict(0, chunks, chunk, *predicted)
+        np.testing.assert_allclose(predicted, parts, atol=1e-4)
