@@ -1,0 +1,61 @@
+"""The tables that `sensitivity` and `portfolio` print."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from rich import box
+from rich.console import Group, RenderableType
+from rich.table import Column, Table
+
+from vapricer.workflow.cases import OK
+from vapricer.workflow.sweep import in_rank_order, label
+
+Record = Mapping[str, Any]
+
+_FIGURES = ("Upper\nbound", "Standard\nerror", "No\nsurrender")
+
+
+def sweep_summary(record: Record) -> RenderableType:
+    cases, fees = in_rank_order(record["cases"]), record["measure"] == "fair-fee"
+    ranked = "rank" in cases[0]
+    table = _table("Case", "Fair fee,\n% a year" if fees else "Value", *_FIGURES, *["Rank"] * ranked)
+    for case in cases:
+        figures = [case["status"]] if case["status"] != OK else _fees(case) if fees else _values(case)
+        table.add_row(label(case["settings"]), *figures, *[str(case["rank"])] if "rank" in case else [])
+    warnings = Counter(warning for case in cases for warning in case.get("warnings", ()))
+    lines = [f"Warning, in {count} of {len(cases)} cases: {warning}" for warning, count in warnings.items()]
+    if ranked:
+        lines.append("Ranked on validation paths. Value the winner on simulation.sample: test.")
+    return Group(table, *lines, f"Cases computed: {record['computed']} of {len(cases)}.", _files(record))
+
+
+def _table(first: str, *figures: str) -> Table:
+    columns = (Column(name, justify="right", no_wrap=True) for name in figures)
+    return Table(Column(first, overflow="fold"), *columns, box=box.SIMPLE_HEAD, collapse_padding=True)
+
+
+def _fees(case: Record) -> list[str]:
+    fee, upper, never = (
+        "none" if case[name] is None else f"{100 * case[name]:.4f}"
+        for name in ("fair_fee", "fair_fee_upper", "no_surrender_fee")
+    )
+    return [
+        fee,
+        upper,
+        f"{1e4 * case['standard_error']:.3f} bp" if case["standard_error"] else "exact",
+        never,
+    ]
+
+
+def _values(case: Record, digits: int = 4) -> list[str]:
+    value, upper, error, never = (
+        f"{case[name]:,.{digits}f}"
+        for name in ("value", "value_upper", "standard_error", "no_surrender_value")
+    )
+    return [value, upper, error if case["standard_error"] else "exact", never]
+
+
+def _files(record: Record) -> str:
+    files = record["artefacts"]
+    return f"Written in {files[0].parent}: {', '.join(file.name for file in files)}"

@@ -1,0 +1,155 @@
+"""The unit of work of sweeps and portfolios, and how any process works it out."""
+
+import hashlib
+import json
+import math
+import threading
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any, Literal
+
+from vapricer import __version__
+from vapricer.errors import InputError, NoAnswerError, VapricerError
+from vapricer.simulation.draws import Draws, RememberedDraws
+from vapricer.valuation.closed_form import has_closed_form, simplest_form
+from vapricer.valuation.fair_fee import fair_fee
+from vapricer.valuation.limits import memory_needed
+from vapricer.valuation.price import price
+from vapricer.valuation.pricer import Pricer
+from vapricer.valuation.problem import Problem
+from vapricer.workflow import dependencies
+from vapricer.workflow.plain import plain
+
+Measure = Literal["fair-fee", "price"]
+Record = dict[str, Any]
+
+OK, SKIPPED, BAD_INPUT, CRASHED = "ok", "skipped", "bad-input", "crashed"
+
+_MOST_REMEMBERED = 4 * 2**30
+_ONE_AT_A_TIME = threading.Lock()  # cases in one process share its remembered paths and its threads
+
+
+@dataclass(frozen=True)
+class Case:
+    """Problems that are worked out and stored together: one if it needs simulation, or else a batch.
+
+    Market paths are drawn out to `horizon` years, for other cases to share, and a fee search begins
+    at `start`. Both only save time, so neither is among the inputs.
+    """
+
+    measure: Measure
+    problems: tuple[Problem, ...]
+    horizon: float = 0.0
+    start: float | None = None
+    version: str = __version__
+
+    @cached_property
+    def inputs(self) -> dict[str, Any]:
+        depends_on = dependencies.of_price if self.measure == "price" else dependencies.of_fair_fee
+        each = [depends_on(problem) for problem in self.problems]
+        return {"measure": self.measure} | (each[0] if len(each) == 1 else {"batch": _digest(each)})
+
+    @cached_property
+    def name(self) -> str:
+        return f"cases/{_digest(self.inputs)[:24]}"
+
+    @property
+    def simulated(self) -> bool:
+        return any(needs_simulation(self.measure, problem) for problem in self.problems)
+
+    def starting_at(self, fee: float | None) -> "Case":
+        return self if fee is None else replace(self, start=fee)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """For each problem of a case, its `status` and either its result with `block_means` or an `error`."""
+
+    results: list[Record]
+    seconds: float = 0.0
+    reused: bool = False
+
+    @classmethod
+    def failure(cls, case: Case, status: str, error: str) -> "Outcome":
+        return cls([{"status": status, "error": error} for _ in case.problems])
+
+    @property
+    def ok(self) -> bool:
+        return all(result["status"] == OK for result in self.results)
+
+
+def needs_simulation(measure: Measure, problem: Problem) -> bool:
+    return not has_closed_form(simplest_form(problem.contract) if measure == "price" else problem.contract)
+
+
+def first_refusal(cases: Sequence[Case], memory: float) -> tuple[int, str] | None:
+    """The first case that this process, with `memory` bytes, would refuse to start, and why."""
+    for index, case in enumerate(cases):
+        if case.simulated:
+            try:
+                _checked_pricer(case.measure, case.problems[0], memory)
+            except InputError as error:
+                return index, str(error)
+    return None
+
+
+def compute(case: Case, memory: float) -> Outcome:
+    """Work the case out within `memory` bytes. Failures are returned; only an interruption is raised."""
+    if case.version != __version__:
+        complaint = f"A worker has vapricer {__version__}, not {case.version}. Install one version on all."
+        return Outcome.failure(case, "error", complaint)
+    with _ONE_AT_A_TIME:
+        began = time.perf_counter()
+        results = [_attempt(case, problem, memory) for problem in case.problems]
+        return Outcome(results, round(time.perf_counter() - began, 3))
+
+
+def _attempt(case: Case, problem: Problem, memory: float) -> Record:
+    try:
+        pricer = _checked_pricer(case.measure, problem, memory, _remembered(case.horizon, memory))
+        result = price(pricer) if case.measure == "price" else fair_fee(pricer, start=case.start)[0]
+        if not math.isfinite(result.value):
+            raise NoAnswerError("The value is not a finite number. Check the market and mortality.")
+        return {"status": OK, **plain(result.to_dict()), "block_means": list(result.block_means)}
+    except Exception as error:
+        if _hides_interruption(error):
+            raise
+        return _failure(error)
+
+
+def _checked_pricer(measure: Measure, problem: Problem, memory: float, draws: Draws | None = None) -> Pricer:
+    pricer = Pricer(problem, draws=draws)
+    if needs_simulation(measure, problem):
+        _ = pricer.engine  # refuses what the machine cannot simulate, before any path is drawn
+        if (needed := memory_needed(problem)) > memory:
+            raise InputError(
+                f"It needs about {needed / 1e9:,.1f} GB, and one process's share is {memory / 1e9:,.1f} GB. "
+                "Use fewer --jobs, give Dask workers more memory, or lower simulation.train_paths."
+            )
+    return pricer
+
+
+@lru_cache(maxsize=1)
+def _remembered(horizon: float, memory: float) -> Draws:
+    return RememberedDraws(int(min(memory / 3, _MOST_REMEMBERED)), horizon)
+
+
+def _failure(error: Exception) -> Record:
+    if isinstance(error, MemoryError):
+        return {"status": "out-of-memory", "error": "Out of memory. Lower simulation.train_paths."}
+    if isinstance(error, VapricerError):
+        return {"status": BAD_INPUT if isinstance(error, InputError) else "no-answer", "error": str(error)}
+    return {"status": "error", "error": f"Unexpected {type(error).__name__}: {error}"}
+
+
+def _hides_interruption(error: BaseException | None) -> bool:
+    """Compiled libraries may wrap what a signal handler raised in an error of their own."""
+    while isinstance(error, Exception):
+        error = error.__cause__ or error.__context__
+    return error is not None
+
+
+def _digest(inputs: Any) -> str:
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
