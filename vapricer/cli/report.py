@@ -1,0 +1,20 @@
+"""`vapricer report`."""
+
+from vapricer.cli.session import Session, scenario_command
+
+
+@scenario_command
+def report(run: Session) -> None:
+    """Draw the figures, and one self-contained HTML page.
+
+    Runs fair-fee first, unless its result is stored. A stored price and a stored sweep
+    are shown if they were made from this scenario.
+    """
+    from vapricer.reports.page import write_report
+    from vapricer.workflow.findings import gather
+
+    record = write_report(run.store, gather(run.store, run.scenario))
+    page, *files = record["artefacts"]
+    run.show(
+        record, lambda: f"Report: {page}\nIn {files[0].parent}: {', '.join(file.name for file in files)}"
+    )
