@@ -11,7 +11,7 @@ from vapricer.valuation.pricer import Pricer
 
 def increments(move, shock, variance, hazard_shock, rho):
     """The kernel's increments, shaped (increments, paths)."""
-    count = len(move)
+    count, law = len(move), (np.float32(rho), np.float32(basis.tilt_for(0.0)))
     observed = np.zeros((basis.OBSERVED, count), np.float32)
     observed[[basis.MOVE, basis.SHOCK, basis.VARIANCE, basis.HAZARD_SHOCK]] = (
         move,
@@ -22,7 +22,7 @@ def increments(move, shock, variance, hazard_shock, rho):
     rows, tiles = np.zeros((len(basis.ROWS), basis.TILE), np.float32), []
     for start in range(0, count, basis.TILE):
         size = min(basis.TILE, count - start)
-        basis.expand(observed, start, size, np.zeros((basis.LOCAL, 2), np.float32), rho, rows, 0)
+        basis.expand(observed, start, size, np.zeros((basis.LOCAL, 2), np.float32), law, rows, 0)
         tiles.append(rows[len(basis.FACTORS) :, :size].astype(float))
     return np.hstack(tiles)
 

@@ -37,7 +37,7 @@ def test_no_bin_is_nearly_empty_however_many_paths_tie(seed, bins, tied):
 
 def test_a_value_and_a_hedge_that_differ_by_bin_are_recovered_across_chunks():
     generator, edges = np.random.default_rng(3), np.array([[-0.5, 0.7]], "f")
-    model = LocalRegression.unfitted(basis.Basis(("1*1", "x*1", "m*1", "1*dM", "m*dM")), 0.0, edges)
+    model = LocalRegression.unfitted(basis.Basis(("1*1", "x*1", "m*1", "1*dM", "m*dM")), 0.0, 0.0, edges)
     chunks, expected = SortedChunks(2, 700, model.bins), []
     for chunk, count in enumerate((700, 333)):
         observed = generator.uniform(-1, 1, (basis.OBSERVED, count)).astype("f")

@@ -183,7 +183,7 @@ def test_an_interrupted_bisection_resumes_from_its_last_finished_price(run, monk
         ("price", "market.rate=4", 2, "4%"),
         (
             "simulate",
-            "market={model: rough-heston, rate: 0, v0: 0.1, theta: 0.1, gamma: 0, nu: 5, rho: 1, hurst: 0.01}",
+            "market={model: rough-heston, rate: 0, v0: 0, theta: 0, gamma: 0, nu: 5, rho: 1, hurst: 0.1}",
             2,
             "substeps",
         ),

@@ -2,6 +2,10 @@
 
 Value columns are functions of the state and estimate continuation minus surrender value. Hedge
 columns are a function of the state times an increment whose conditional mean is exactly zero.
+
+Increments of the second and third order are Hermite polynomials in (W, Z, U) under the change of
+measure exp(−θZ − θ²U/2), times that density. Their mean is still zero, and the density flattens
+them at the rare large jumps of the variance, where a plain cubic would swamp the estimate.
 """
 
 import math
@@ -19,11 +23,13 @@ SHORT_VOL, MEDIUM_VOL, LONG_VOL, HAZARD = 4, 5, 6, 7
 MOVE, SHOCK, VARIANCE, HAZARD_SHOCK, TARGET = 8, 9, 10, 11, 12
 LOCAL, OBSERVED = 3, 13
 
+Law = tuple[np.float32, np.float32]  # rho, and the tilt
+
 TILE = 256  # paths expanded at a time, few enough to stay in the processor's nearest caches
 
 # x, w, k: the local rows. f: whether the fee is charged. a, b, c: the three volatilities, and
 # A, B, C: bounded versions of them. m: the hazard. Stored rules name their columns with these.
-FACTORS = ("x", "w", "k", "f", "a", "b", "c", "m", "1", "A", "B", "C", "xx", "xB", "BB")
+FACTORS = ("x", "w", "k", "f", "a", "b", "c", "m", "1", "A", "B", "C", "xx")
 INCREMENTS = ("S", "M", "Z", "WW", "ZZ", "WZ", "WWW", "ZZZ", "WWZ", "WZZ")
 ROWS = (*FACTORS, *(f"d{name}" for name in INCREMENTS))
 _ONE, _FIRST_INCREMENT, _ROW_COUNT = FACTORS.index("1"), len(FACTORS), len(ROWS)
@@ -36,10 +42,9 @@ _TIERS: tuple[tuple[str, dict[str, str]], ...] = (
         {"S": "x B C k f", "Z": "x B C", "M": "1", "WW": "1 x", "ZZ": "1", "WZ": "1"},
     ),
     (
-        "x*b b*b b*c x*k k*k c*k",
-        {"S": "A m xx xB BB", "Z": "A m xx xB BB w k", "M": "x k"}
-        | {"WW": "A B C k", "ZZ": "x A B C", "WZ": "x A B C"}
-        | dict.fromkeys(("WWW", "ZZZ", "WWZ", "WZZ"), "1 B"),
+        "x*b C*1 x*k k*k c*k",
+        {"S": "A m xx", "Z": "A m xx w k", "M": "k", "WW": "B xx k", "ZZ": "x B", "WZ": "x B", "WWW": "1 x"}
+        | dict.fromkeys(("ZZZ", "WWZ", "WZZ"), "1"),
     ),
 )
 FULL = len(_TIERS)
@@ -71,13 +76,18 @@ class Basis:
         return np.array([[ROWS.index(row) for row in name.split("*")] for name in self.columns], np.intp)
 
 
+def tilt_for(variance_per_period: float) -> float:
+    """θ at the usual volatility. Long periods take less, or the density itself would be the noise."""
+    return 1.5 / math.sqrt(1.0 + 15.0 * variance_per_period)
+
+
 @inlined
 def new_rows() -> Array:
     return np.zeros((_ROW_COUNT, TILE), f32)
 
 
 @kernel
-def expand(observed: Array, start: int, count: int, scaling: Array, rho: float, rows: Array, at: int) -> None:
+def expand(observed: Array, start: int, count: int, scaling: Array, law: Law, rows: Array, at: int) -> None:
     """Fill rows[:, at:at + count] from observed[:, start:start + count], which lie in one bin."""
     # Flat, unsigned indexing shows the compiler that rows do not overlap, so each loop vectorises.
     out, first, n = rows.reshape(-1)[at:], np.uintp(start), np.uintp(count)
@@ -92,32 +102,31 @@ def expand(observed: Array, start: int, count: int, scaling: Array, rho: float, 
             rows[row, np.uintp(at) + p] = observed[row, first + p]
     for p in range(count):
         x, a, b, c = out[p], out[SHORT_VOL * TILE + p], out[MEDIUM_VOL * TILE + p], out[LONG_VOL * TILE + p]
-        bounded = b / (f32(1.2) + b)
         out[_ONE * TILE + p] = ONE
         out[(_ONE + 1) * TILE + p] = a / (f32(1.2) + a)
-        out[(_ONE + 2) * TILE + p] = bounded
+        out[(_ONE + 2) * TILE + p] = b / (f32(1.2) + b)
         out[(_ONE + 3) * TILE + p] = c / (f32(1.2) + c)
         out[(_ONE + 4) * TILE + p] = x * x
-        out[(_ONE + 5) * TILE + p] = x * bounded
-        out[(_ONE + 6) * TILE + p] = bounded * bounded
     for source, row in ((MOVE, 0), (HAZARD_SHOCK, 1), (SHOCK, 2), (VARIANCE, 3)):
         for p in range(n):
             rows[_FIRST_INCREMENT + row, np.uintp(at) + p] = observed[source, first + p]
-    three, r = f32(3), f32(rho)
+    rho, tilt = law
     for p in range(count):
         i = _FIRST_INCREMENT * TILE + p
         w, z, u = out[i], out[i + 2 * TILE], out[i + 3 * TILE]
         damp = ONE / (f32(1.1) + out[MEDIUM_VOL * TILE + p])  # curvature falls as volatility rises
+        out[i], out[i + 2 * TILE] = exp32(w - HALF * u) - ONE, damp * z
+        theta = tilt * damp
+        second = damp * exp32(-theta * (z + HALF * theta * u))
+        third, w, z = damp * second, w + rho * theta * u, z + theta * u
         ww, zz = w * w - u, z * z - u
-        out[i] = exp32(w - HALF * u) - ONE
-        out[i + 2 * TILE] = damp * z
-        out[i + 3 * TILE] = damp * ww
-        out[i + 4 * TILE] = damp * zz
-        out[i + 5 * TILE] = damp * (w * z - r * u)
-        out[i + 6 * TILE] = damp * damp * w * (w * w - three * u)
-        out[i + 7 * TILE] = damp * damp * z * (z * z - three * u)
-        out[i + 8 * TILE] = damp * damp * (ww * z - TWO * r * u * w)
-        out[i + 9 * TILE] = damp * damp * (zz * w - TWO * r * u * z)
+        out[i + 3 * TILE] = second * ww
+        out[i + 4 * TILE] = second * zz
+        out[i + 5 * TILE] = second * (w * z - rho * u)
+        out[i + 6 * TILE] = third * w * (ww - TWO * u)
+        out[i + 7 * TILE] = third * z * (zz - TWO * u)
+        out[i + 8 * TILE] = third * (ww * z - TWO * rho * u * w)
+        out[i + 9 * TILE] = third * (zz * w - TWO * rho * u * z)
 
 
 @inlined

@@ -11,7 +11,7 @@ import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.compiled import ZERO, f32, kernel
-from vapricer.learning.basis import LOCAL, OBSERVED, TARGET, TILE, Basis, expand, new_rows
+from vapricer.learning.basis import LOCAL, OBSERVED, TARGET, TILE, Basis, Law, expand, new_rows
 from vapricer.learning.bins import sort_into_bins
 from vapricer.learning.least_squares import STRIDE, add_products, solve_normal
 from vapricer.threads import in_threads, thread_count
@@ -35,15 +35,21 @@ class LocalRegression:
 
     basis: Basis
     rho: float
+    tilt: float
     edges: Array
     scaling: Array
     coefficients: Array
 
     @classmethod
-    def unfitted(cls, basis: Basis, rho: float, edges: Array) -> "LocalRegression":
+    def unfitted(cls, basis: Basis, rho: float, tilt: float, edges: Array) -> "LocalRegression":
         shape = (len(edges), edges.shape[1] + 1)
         return cls(
-            basis, rho, edges, np.zeros((*shape, LOCAL, 2), f32), np.zeros((*shape, len(basis.columns)), f32)
+            basis,
+            rho,
+            tilt,
+            edges,
+            np.zeros((*shape, LOCAL, 2), f32),
+            np.zeros((*shape, len(basis.columns)), f32),
         )
 
     @property
@@ -51,9 +57,9 @@ class LocalRegression:
         return self.edges.shape[1] + 1
 
     @cached_property
-    def design(self) -> tuple[Array, int, float]:
+    def design(self) -> tuple[Array, int, Law]:
         """The basis as the kernels take it."""
-        return self.basis.pairs, self.basis.values, float(self.rho)
+        return self.basis.pairs, self.basis.values, (f32(self.rho), f32(self.tilt))
 
     def predict(self, date: int, chunks: SortedChunks, chunk: int, margin: Array, hedge: Array) -> None:
         """Fill in the value part and the hedge part for each path of one chunk, in the paths' own order."""
@@ -116,7 +122,7 @@ def _fit(
     bins: Array,
     pairs: Array,
     values: int,
-    rho: float,
+    law: Law,
     memory: float,
     grams: Array,
     scaling: Array,
@@ -138,7 +144,7 @@ def _fit(
             start, stop = starts[chunk, b], starts[chunk, b + 1]
             while start < stop:
                 count = min(stop - start, TILE - filled)
-                expand(observed[chunk], start, count, scaling[b], rho, rows, filled)
+                expand(observed[chunk], start, count, scaling[b], law, rows, filled)
                 for p in range(count):
                     columns[size, filled + p] = observed[chunk, TARGET, start + p]
                 start, filled = start + count, filled + count
@@ -157,7 +163,7 @@ def _predict(
     starts: Array,
     pairs: Array,
     values: int,
-    rho: float,
+    law: Law,
     scaling: Array,
     coefficients: Array,
     margin: Array,
@@ -167,7 +173,7 @@ def _predict(
     for b in range(len(starts) - 1):
         for start in range(starts[b], starts[b + 1], TILE):
             count = min(TILE, starts[b + 1] - start)
-            expand(observed, start, count, scaling[b], rho, rows, np.intp(0))
+            expand(observed, start, count, scaling[b], law, rows, np.intp(0))
             whole_vectors = (count + 31) // 32 * 32
             for c in range(len(pairs)):
                 i, j, part, weight = pairs[c, 0], pairs[c, 1], int(c >= values), coefficients[b, c]

@@ -13,7 +13,7 @@ import numpy as np
 from vapricer.arrays import Array
 from vapricer.compiled import ONE, ZERO, exp32, f32, kernel
 from vapricer.contract.terms import Contract
-from vapricer.learning.basis import FULL, MONEYNESS, TARGET, Basis
+from vapricer.learning.basis import FULL, MONEYNESS, TARGET, Basis, tilt_for
 from vapricer.learning.bins import bin_edges
 from vapricer.learning.regression import Fitter, LocalRegression, SortedChunks
 from vapricer.progress import Advance
@@ -30,7 +30,7 @@ from vapricer.valuation.schedule import (
 )
 
 _PATH_WEIGHT = f32(0.7)  # of a path's own value in the blend
-_MEMORY = 0.8  # of the later dates' evidence on the hedge
+_MEMORY = 0.35  # of the later dates' evidence on the hedge: it steadies the tails, and more of it lags
 _PATHS_PER_COLUMN = 8  # in the smallest bin
 _EDGE_SAMPLE = 2  # chunks
 
@@ -71,7 +71,8 @@ def fit_regression(
         lambda paths: _Walker(paths, Account.project(schedule, paths), optimal), training
     )
     edges = _edges(walkers[:_EDGE_SAMPLE], most_bins, _PATHS_PER_COLUMN * len(basis.columns) / count)
-    regression = LocalRegression.unfitted(basis, simulator.market.rho or 0.0, edges)
+    tilt = tilt_for(simulator.mean_variance.max()) if simulator.random_variance else 0.0
+    regression = LocalRegression.unfitted(basis, simulator.market.rho or 0.0, tilt, edges)
     fitter = Fitter(regression)
     chunks = SortedChunks(len(training), training[0].count, regression.bins)
     memories = _memories(contract)

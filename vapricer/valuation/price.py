@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from vapricer.contract.surrender import Behaviour
 from vapricer.valuation.closed_form import simplest_form
 from vapricer.valuation.greeks import greeks as find_greeks
 from vapricer.valuation.pricer import NEVER_IS_BETTER, Pricer
@@ -18,7 +19,7 @@ def price(
     contract = pricer.problem.contract
     own, rule = pricer.value(contract, rule)
     found = {simplest_form(contract): own}
-    valuations: dict[str, Valuation] = {}
+    valuations: dict[Behaviour, Valuation] = {}
     for behaviour in pricer.behaviours(compare):
         variant = simplest_form(contract.with_behaviour(behaviour))
         if variant not in found:
@@ -26,7 +27,8 @@ def price(
         valuations[behaviour] = found[variant]
 
     warnings = pricer.missed_target(own.value.standard_error)
-    values, held, reported = {}, valuations["none"].value.value, own
+    values: dict[str, Bounds] = {}
+    held, reported = valuations["none"].value.value, own
     for behaviour, found_for in valuations.items():
         lower = max(found_for.value.value, held) if behaviour == "optimal" else found_for.value.value
         values[behaviour] = Bounds(lower, found_for.value.standard_error, max(found_for.upper.value, lower))
