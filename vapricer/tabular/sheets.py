@@ -8,7 +8,7 @@ from vapricer.tabular.archives import gunzip, unzip
 from vapricer.tabular.delimited import parse_delimited
 from vapricer.tabular.grid import Cell, Sheet, cell_text
 from vapricer.tabular.text import decode, read_bytes
-from vapricer.tabular.workbooks import check_extent, parse_parquet, parse_workbook
+from vapricer.tabular.workbooks import check_extent, parse_parquet, parse_workbook, with_errors_as_text
 
 __all__ = ["Cell", "Sheet", "cell_text", "read_content", "read_sheets", "text_sheets"]
 
@@ -51,7 +51,7 @@ def _content(data: bytes, source: str, packed: bool) -> str | list[Sheet]:
         members = unzip(data, source)
         if "[Content_Types].xml" in members or "content.xml" in members:
             check_extent(members, source)
-            return _filled(parse_workbook(data, source), source)
+            return _filled(parse_workbook(with_errors_as_text(data, members), source), source)
         names = [name for name in members if not name.startswith("__MACOSX/")]
         if len(names) != 1 or packed:
             raise InputError(f"{source} is a zip archive of {len(names)} files. Unpack it and name one.")

@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+import zipfile
 from decimal import Decimal
 
 from vapricer.errors import InputError
@@ -10,6 +11,11 @@ from vapricer.tabular.archives import MAX_UNPACKED_BYTES, damaged
 from vapricer.tabular.grid import Cell, Sheet, check_size, make_sheet
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r=["']([A-Za-z]+)(\d{1,12})["'][^<>]*(?<!/)>""")
+_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s(?:[^<>]*?\s)?t=["'])e(?=["'])""")
+_NO_RESULT = re.compile(  # a formula that no spreadsheet has calculated; t="str" would be an empty text
+    rb"""<c\s(?![^<>]*t=["']str)[^<>]*?\b(r=["']\w+["'])[^<>]*>"""
+    rb"""<f(?:\s[^<>]*)?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>"""
+)
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(\s[^<>]*)?>")
 _ODS_REPEAT = re.compile(rb"""-repeated=["'](\d{1,12})""")
 
@@ -47,6 +53,22 @@ def _ods_extent(xml: bytes) -> int:
             if b"value" in attributes:
                 height, width = row, max(width, column)
     return total + height * width
+
+
+def with_errors_as_text(data: bytes, members: dict[str, bytes]) -> bytes:
+    """An xlsx file in which `#N/A` and formulas without a result are text: calamine reads them as blank."""
+    changed = {}
+    for name, xml in members.items():
+        if name.startswith("xl/worksheets/"):
+            marked = _NO_RESULT.sub(rb'<c \1 t="str"><v>#UNCALCULATED!</v></c>', xml)
+            if (marked := _ERROR_TYPE.sub(rb"\1str", marked)) != xml:
+                changed[name] = marked
+    if not changed:
+        return data
+    with zipfile.ZipFile(repacked := io.BytesIO(), "w") as archive:
+        for name, xml in (members | changed).items():
+            archive.writestr(name, xml)
+    return repacked.getvalue()
 
 
 def parse_workbook(data: bytes, source: str) -> list[Sheet]:
