@@ -7,7 +7,7 @@ from typer import Option
 from vapricer.cli.session import Session, scenario_command
 
 Jobs = Annotated[
-    int,
+    int | None,
     Option("--jobs", "-j", metavar="N", min=1, max=1024, help="Run cases in N processes on this machine."),
 ]
 Scheduler = Annotated[
@@ -18,7 +18,7 @@ FailFast = Annotated[bool, Option("--fail-fast", help="Stop at the first failure
 
 @scenario_command
 def sensitivity(
-    run: Session, jobs: Jobs = 1, scheduler: Scheduler = None, fail_fast: FailFast = False
+    run: Session, jobs: Jobs = None, scheduler: Scheduler = None, fail_fast: FailFast = False
 ) -> None:
     """Sweep the keys in the scenario's sensitivity section.
 
@@ -30,7 +30,7 @@ def sensitivity(
     from vapricer.workflow.sweep import Sweep
 
     sweep = Sweep(run.scenario, fitting_in_memory(run.progress))
-    with case_runner(run.store, jobs, scheduler, fail_fast) as runner:
+    with case_runner(run.store, jobs or 1, scheduler, fail_fast) as runner:
         record = sweep.run(runner)
     run.show(record, lambda: sweep_summary(record))
     if failed := sum(case["status"] != OK for case in record["cases"]):

@@ -47,9 +47,10 @@ class Case:
 
     @cached_property
     def inputs(self) -> dict[str, Any]:
+        if len(self.problems) > 1:  # a problem's repr spells out all of it, and is quick to make
+            return {"measure": self.measure, "batch": _digest(repr(self.problems)), "vapricer": __version__}
         depends_on = dependencies.of_price if self.measure == "price" else dependencies.of_fair_fee
-        each = [depends_on(problem) for problem in self.problems]
-        return {"measure": self.measure} | (each[0] if len(each) == 1 else {"batch": _digest(each)})
+        return {"measure": self.measure} | depends_on(self.problems[0])
 
     @cached_property
     def name(self) -> str:
@@ -81,17 +82,20 @@ class Outcome:
 
 
 def needs_simulation(measure: Measure, problem: Problem) -> bool:
-    return not has_closed_form(simplest_form(problem.contract) if measure == "price" else problem.contract)
+    """Under the contract's own behaviour, or under lapse, which is shown beside it if it has rates."""
+    contract = problem.contract
+    if contract.surrender.lapse and not has_closed_form(contract.with_behaviour("lapse")):
+        return True
+    return not has_closed_form(simplest_form(contract) if measure == "price" else contract)
 
 
 def first_refusal(cases: Sequence[Case], memory: float) -> tuple[int, str] | None:
     """The first case that this process, with `memory` bytes, would refuse to start, and why."""
     for index, case in enumerate(cases):
-        if case.simulated:
-            try:
-                _checked_pricer(case.measure, case.problems[0], memory)
-            except InputError as error:
-                return index, str(error)
+        try:
+            _checked_pricer(case, case.problems[0], memory)
+        except InputError as error:
+            return index, str(error)
     return None
 
 
@@ -108,26 +112,28 @@ def compute(case: Case, memory: float) -> Outcome:
 
 def _attempt(case: Case, problem: Problem, memory: float) -> Record:
     try:
-        pricer = _checked_pricer(case.measure, problem, memory, _remembered(case.horizon, memory))
+        pricer = _checked_pricer(case, problem, memory)
         result = price(pricer) if case.measure == "price" else fair_fee(pricer, start=case.start)[0]
         if not math.isfinite(result.value):
             raise NoAnswerError("The value is not a finite number. Check the market and mortality.")
-        return {"status": OK, **plain(result.to_dict()), "block_means": list(result.block_means)}
+        record = {"status": OK, **result.to_dict(), "block_means": result.block_means}
+        return record if result.method == "closed-form" else plain(record)  # a closed form is finite floats
     except Exception as error:
         if _hides_interruption(error):
             raise
         return _failure(error)
 
 
-def _checked_pricer(measure: Measure, problem: Problem, memory: float, draws: Draws | None = None) -> Pricer:
-    pricer = Pricer(problem, draws=draws)
-    if needs_simulation(measure, problem):
-        _ = pricer.engine  # refuses what the machine cannot simulate, before any path is drawn
-        if (needed := memory_needed(problem)) > memory:
-            raise InputError(
-                f"It needs about {needed / 1e9:,.1f} GB, and one process's share is {memory / 1e9:,.1f} GB. "
-                "Use fewer --jobs, give Dask workers more memory, or lower simulation.train_paths."
-            )
+def _checked_pricer(case: Case, problem: Problem, memory: float) -> Pricer:
+    if not needs_simulation(case.measure, problem):
+        return Pricer(problem)
+    pricer = Pricer(problem, draws=_remembered(case.horizon, memory))
+    _ = pricer.engine  # refuses what the machine cannot simulate, before any path is drawn
+    if (needed := memory_needed(problem)) > memory:
+        raise InputError(
+            f"It needs about {needed / 1e9:,.1f} GB, and one process's share is {memory / 1e9:,.1f} GB. "
+            "Use fewer --jobs, give Dask workers more memory, or lower simulation.train_paths."
+        )
     return pricer
 
 

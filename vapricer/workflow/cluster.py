@@ -33,9 +33,7 @@ class Cluster:
             import distributed
         except ImportError:
             raise InputError("--scheduler needs Dask. Install it: pip install 'vapricer[dask]'") from None
-        for name in ("distributed", "tornado", "tornado.application", "asyncio"):
-            logger = logging.getLogger(name)  # they log tracebacks of the failures that are explained here
-            logger.handlers, logger.propagate = [logging.NullHandler()], False
+        _silence_logs()
         self._address = address
         self._patience = dask.utils.parse_timedelta(dask.config.get("distributed.comm.timeouts.connect"))
         self._running: dict[Any, tuple[Case, str | None]] = {}  # by future, with the worker asked for
@@ -131,6 +129,13 @@ class Cluster:
             if isinstance(error, OSError | CancelledError) or self._client.status != "running":
                 raise VapricerError(f"Lost the Dask scheduler at {self._address}. {_KEPT}") from None
             raise
+
+
+def _silence_logs() -> None:
+    """Dask logs tracebacks of the failures that are explained here, and cron would mail its warnings."""
+    for name, logger in list(logging.root.manager.loggerDict.items()):
+        if isinstance(logger, logging.Logger) and name.startswith(("distributed", "tornado", "asyncio")):
+            logger.handlers, logger.propagate = [logging.NullHandler()], False
 
 
 def _compute_on_worker(case: Case) -> Outcome:
