@@ -180,6 +180,16 @@ def test_worker_with_another_version_is_refused(scenario, cluster, run_cli):
     assert run.exit_code == 2 and "has vapricer 0.0.1" in run.stderr
 
 
+def test_portfolio_on_dask_is_the_plain_one(scenario, cluster, run_cli, tmp_path):
+    (tmp_path / "p.csv").write_text("id,term,fee,count\nA,1,,2\nB,2,0,3\nC,2,,4\n")
+    plain, shared = (
+        run_cli("portfolio", scenario, "p.csv", "--json", "--force", *flags).json
+        for flags in ([], ["--scheduler", cluster[0].scheduler.address])
+    )
+    assert shared["computed"] == 3
+    assert shared["total"] == pytest.approx(plain["total"], abs=0.01 * plain["total"]["standard_error"])
+
+
 def test_dask_gives_the_plain_table_though_a_worker_is_killed(scenario, plain, cluster, tmp_path):
     client, _, workers = cluster
     with sweep_under_way(scenario, tmp_path, "--scheduler", client.scheduler.address, "--quiet") as run:

@@ -13,7 +13,10 @@ from vapricer.cli.environment import choose_cache_folders, tolerate_any_encoding
 from vapricer.cli.exits import run_to_exit_code
 from vapricer.cli.fair_fee import fair_fee
 from vapricer.cli.init import init
+from vapricer.cli.portfolio import portfolio
 from vapricer.cli.price import price
+from vapricer.cli.report import report
+from vapricer.cli.sensitivity import sensitivity
 from vapricer.cli.simulate import simulate
 from vapricer.cli.train import train
 
@@ -26,9 +29,12 @@ app = typer.Typer(
 app.command("init")(init)
 app.command("fair-fee")(fair_fee)
 app.command("price")(price)
+app.command("sensitivity")(sensitivity)
+app.command("portfolio")(portfolio)
 app.command("simulate")(simulate)
 app.command("train")(train)
 app.command("calibrate-mortality")(calibrate_mortality)
+app.command("report")(report)
 
 
 def _print_version(asked: bool) -> None:

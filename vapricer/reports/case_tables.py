@@ -14,6 +14,17 @@ from vapricer.workflow.sweep import in_rank_order, label
 Record = Mapping[str, Any]
 
 _FIGURES = ("Upper\nbound", "Standard\nerror", "No\nsurrender")
+_TOTALS = {
+    "value": "Value",
+    "value_upper": "Upper bound",
+    "standard_error": "Standard error",
+    "no_surrender_value": "Value without surrender",
+    "account_value": "Account value",
+    "guarantee_cost": "Guarantee cost",
+    "fee_income": "less fee income",
+    "surrender_charges": "less surrender charges",
+    "net_liability": "Net liability (value − account)",
+}
 
 
 def sweep_summary(record: Record) -> RenderableType:
@@ -28,6 +39,25 @@ def sweep_summary(record: Record) -> RenderableType:
     if ranked:
         lines.append("Ranked on validation paths. Value the winner on simulation.sample: test.")
     return Group(table, *lines, f"Cases computed: {record['computed']} of {len(cases)}.", _files(record))
+
+
+def book_summary(record: Record) -> RenderableType:
+    total, shown = record["total"], record["shown"]
+    rows = total["rows_valued"] + total["rows_not_valued"]
+    digits = 4 if all(policy.get("value", 0.0) < 1e4 for policy in shown) else 2
+    table = _table("Policy", "Count", "Value\nof one", *_FIGURES)
+    for policy in shown:
+        figures = _values(policy, digits) if policy["status"] == OK else [policy["status"]]
+        table.add_row(policy["id"], f"{policy['count']:,.10g}" if "count" in policy else "", *figures)
+    if rows > len(shown):
+        table.add_row(f"and {rows - len(shown):,} more")
+    left_out = "" if total["complete"] else f", leaving out {total['rows_not_valued']:,} of {rows:,} rows"
+    sums = _table(f"Total of {total['count']:,.10g} policies{left_out}", "Present value")
+    for name, words in _TOTALS.items():
+        exact = name == "standard_error" and not total[name]
+        sums.add_row(words, "exact" if exact else f"{total[name]:,.2f}")
+    lines = [f"Warning, in {count:,} of {rows:,} rows: {each}" for each, count in record["warnings"].items()]
+    return Group(table, sums, *lines, f"Rows computed: {record['computed']:,} of {rows:,}.", _files(record))
 
 
 def _table(first: str, *figures: str) -> Table:

@@ -1,0 +1,50 @@
+"""`vapricer portfolio`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from vapricer.cli.exits import write_output
+from vapricer.cli.sensitivity import FailFast, Jobs, Scheduler
+from vapricer.cli.session import Session, scenario_command
+
+
+@scenario_command
+def portfolio(
+    run: Session,
+    policies: Annotated[
+        Path, Argument(metavar="POLICIES", readable=False, help="A CSV, xlsx or parquet file of policies.")
+    ],
+    sheet: Annotated[
+        str | None, Option("--sheet", metavar="NAME", help="The worksheet, if several hold policies.")
+    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    fail_fast: FailFast = False,
+) -> None:
+    """Value a file of policies in force, one by one and in total.
+
+    A row gives an id and whatever differs from the scenario. Exit code 4 means that some rows failed.
+    """
+    from vapricer.reports.case_tables import book_summary
+    from vapricer.workflow.book import Book
+    from vapricer.workflow.policy_file import PolicyFile
+    from vapricer.workflow.runner import CasesFailedError, case_runner, fitting_in_memory
+
+    file = PolicyFile(policies, run.progress, sheet)
+    book = Book(run.scenario, file, fitting_in_memory(run.progress))
+    jobs = jobs or (1 if scheduler else book.best_jobs())
+    with case_runner(run.store, jobs, scheduler, fail_fast) as runner:
+        record = book.run(runner)
+    if run.as_json:
+        with (run.store.folder / "portfolio.json").open(encoding="ascii") as listing:
+            while part := listing.read(2**20):
+                write_output(part)
+    else:
+        run.show(record, lambda: book_summary(record))
+    if failed := record["total"]["rows_not_valued"]:
+        raise CasesFailedError(
+            f"{failed:,} of {len(file):,} rows are not valued, and the total leaves them out. "
+            f"{run.store.folder / 'portfolio.csv'} says why for each."
+        )
