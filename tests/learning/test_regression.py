@@ -31,7 +31,7 @@ def test_empty_constant_and_collinear_columns_still_give_the_ridge_fit(paths):
 def test_no_bin_is_nearly_empty_however_many_paths_tie(seed, bins, tied):
     sample = np.random.default_rng(seed).normal(size=2000).astype("f")
     sample[: int(2000 * tied)] = 0.3
-    edges = bin_edges(sample, bins, 0.02)
+    edges = bin_edges(sample[None], bins, 0.02, np.array([0.05]))[0]
     assert np.bincount(np.searchsorted(edges, sample), minlength=1 + np.isfinite(edges).sum()).min() >= 20
 
 

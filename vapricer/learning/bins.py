@@ -6,21 +6,34 @@ from vapricer.arrays import Array
 from vapricer.compiled import kernel
 from vapricer.learning.basis import MONEYNESS
 
+_GRID = 256  # quantiles among which the edges are placed
 
-def bin_edges(sample: Array, bins: int, least_share: float) -> Array:
-    """bins − 1 edges, padded with infinity, such that each bin holds at least `least_share` of the sample.
 
-    The quantiles crowd towards the tails, where the value curves most and equal counts would be widest.
+def bin_edges(samples: Array, bins: int, least_share: float, deviations: Array) -> Array:
+    """Edges shaped (dates, bins − 1), padded with infinity, from samples shaped (dates, paths).
+
+    Half the bins follow the sample, crowding towards its tails, where equal counts would be widest.
+    The other half crowd around the guarantee, on the scale of each date's remaining `deviations`,
+    which is where the value bends and the surrender boundary lies. Each holds about `least_share` or more.
     """
-    ordered = np.sort(sample)
-    spread = 0.5 - 0.5 * np.cos(np.pi * np.arange(1, bins) / bins)
-    shares = least_share * np.arange(1, bins) + (1.0 - least_share * bins) * spread
-    candidates = ordered[(shares * len(ordered)).astype(int)]
-    below, least = np.searchsorted(ordered, candidates, side="right"), 0.5 * least_share * len(ordered)
-    edges, kept, taken = np.full(bins - 1, np.inf, np.float32), 0, 0
-    for edge, count in zip(candidates.tolist(), below.tolist(), strict=True):
-        if count - taken >= least and len(ordered) - count >= least:  # ties can empty a bin
-            edges[kept], kept, taken = edge, kept + 1, count
+    count, steps = samples.shape[1], np.arange(1, bins)
+    ordered, shares = np.sort(samples, axis=1), np.linspace(0.0, 1.0, _GRID)
+    quantiles = ordered[:, (shares * (count - 1)).astype(int)]
+    near = np.arctan((quantiles / deviations[:, None] - 0.7) / 2.0)
+    near = (near - near[:, :1]) / np.maximum(near[:, -1:] - near[:, :1], 1e-9)
+    spread = 0.5 * (near + np.arccos(1.0 - 2.0 * shares) / np.pi)
+    wanted = np.array([np.interp(steps / bins, row, shares) for row in spread])
+    slack = np.clip(
+        np.maximum.accumulate(wanted - least_share * steps, axis=1), 0.0, 1.0 - least_share * bins
+    )
+    candidates = np.take_along_axis(ordered, ((slack + least_share * steps) * count).astype(int), axis=1)
+
+    edges, least = np.full(candidates.shape, np.inf, np.float32), 0.5 * least_share * count
+    for date, row in enumerate(candidates):
+        kept = taken = 0
+        for edge, below in zip(row, np.searchsorted(ordered[date], row, side="right").tolist(), strict=True):
+            if below - taken >= least and count - below >= least:  # ties can empty a bin
+                edges[date, kept], kept, taken = edge, kept + 1, below
     return edges
 
 

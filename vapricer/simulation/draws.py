@@ -76,6 +76,8 @@ class RememberedDraws(Draws):
             increments = super().chunk(recipe, purpose, index, paths)
             with self._lock:
                 held = (*self._chunks.values(), increments)
-                if sum(array.nbytes for chunk in held for array in chunk.arrays().values()) <= self._budget:
+                size = sum(array.nbytes for chunk in held for array in chunk.arrays().values())
+                # A chunk drawn ahead for a valuation that has since ended must not pass for the next one's.
+                if size <= self._budget and self._recipes[source] == recipe:
                     self._chunks[key] = increments
         return increments.until(dates)

@@ -25,6 +25,7 @@ from vapricer.valuation.schedule import (
     DEATH_FLOOR,
     DEATH_RATCHET,
     MATURITY_FLOOR,
+    MEAN_VARIANCE,
     PERIOD_DISCOUNT,
     Schedule,
 )
@@ -110,7 +111,8 @@ def _edges(walkers: list["_Walker"], most_bins: int, least_share: float) -> Arra
         return rows
 
     samples = np.hstack(across_threads(moneyness, walkers))
-    return np.array([bin_edges(sample, bins, min(max(least_share, 0.002), 0.5)) for sample in samples])
+    remaining = np.cumsum(walkers[0].account.schedule.terms[-2::-1, MEAN_VARIANCE])[::-1]
+    return bin_edges(samples, bins, min(max(least_share, 0.002), 0.5), np.sqrt(remaining))
 
 
 def _memories(contract: Contract) -> Array:

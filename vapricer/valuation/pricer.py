@@ -1,5 +1,6 @@
 """Values a contract by the cheapest exact route: a closed form if there is one, or else simulation."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -16,7 +17,10 @@ if TYPE_CHECKING:
     from vapricer.valuation.engine import Engine
     from vapricer.valuation.rule import Rule
 
-_FLOORED_WARNING = 0.02
+_FLOORED_WARNING = (
+    0.1  # up to this share of floored steps, the measured bias is 0.01 per 100 at monthly steps
+)
+_LONG_STEP = 0.25  # years
 _WIDE_BRACKET = 0.005  # of the account
 
 
@@ -66,6 +70,12 @@ class Pricer:
             warnings.append(
                 f"The variance was floored at zero in {own.floored_share:.1%} of steps, which can bias "
                 "the result beyond its bounds. Check with a higher simulation.substeps."
+            )
+        step = contract.period / self.problem.simulation.substeps
+        if own.method == "simulation" and step > _LONG_STEP and self.problem.market.variance.noise > 0.0:
+            warnings.append(
+                f"Simulation steps of {step:.2g} years can bias the result beyond its bounds. "
+                f"Check with simulation.substeps = {math.ceil(12 * contract.period)}."
             )
         if own.upper.value - reported.value.value > _WIDE_BRACKET * contract.account:
             warnings.append(

@@ -68,11 +68,13 @@ def write_csv(path: Path, columns: Columns) -> None:
     with path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file:
         # Quoting all text keeps it in one cell where a spreadsheet splits on semicolons too.
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerow(map(_cell, columns))
-        writer.writerows(map(_cell, row) for row in zip(*map(plain, columns.values()), strict=True))
+        writer.writerow(map(spreadsheet_cell, columns))
+        writer.writerows(
+            map(spreadsheet_cell, row) for row in zip(*map(plain, columns.values()), strict=True)
+        )
 
 
-def _cell(value: Any) -> Any:
+def spreadsheet_cell(value: Any) -> Any:
     if value is None or isinstance(value, int | float):
         return value
     text = str(value)

@@ -7,7 +7,7 @@ from typing import Any
 
 from vapricer.scenario.document import lookup
 from vapricer.workflow.cases import Measure, Record
-from vapricer.workflow.formats import _cell
+from vapricer.workflow.formats import spreadsheet_cell
 from vapricer.workflow.store import Draft
 
 Types = Mapping[str, type]  # each column's name, and str, float, int or bool
@@ -50,12 +50,12 @@ def table_writer(draft: Draft, stem: str, types: Types) -> Iterator[Callable[[Se
         draft.path(f"{stem}.csv").open("w", encoding="utf-8-sig", newline="") as text,
     ):
         lines = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-        lines.writerow(map(_cell, types))
+        lines.writerow(map(spreadsheet_cell, types))
 
         def flush() -> None:
             if held:
                 parquet.write_table(pa.table(list(zip(*held, strict=True)), schema=schema))
-                lines.writerows(map(_cell, row) for row in held)
+                lines.writerows(map(spreadsheet_cell, row) for row in held)
                 held.clear()
 
         def add(rows: Sequence[Record]) -> None:

@@ -12,7 +12,7 @@ from vapricer.learning.settings import SignatureSettings
 from vapricer.valuation.rule import Rule
 from vapricer.workflow.formats import read_npz, write_npz
 
-_REGRESSION = ("rho", "tilt", "edges", "scaling", "coefficients")
+_REGRESSION = ("edges", "scaling", "coefficients")
 _NETWORK = ("band", "scaling", "output_scale", "parameters")
 
 
@@ -20,6 +20,8 @@ def write_rule(path: Path, rule: Rule) -> None:
     regression, networks = rule.regression, rule.networks
     arrays: dict[str, Any] = {
         "fee": rule.fee,
+        "rho": regression.rho,
+        "tilt": regression.tilt,
         "columns": np.array(regression.basis.columns),
     }
     arrays |= {name: getattr(regression, name) for name in _REGRESSION}
@@ -36,7 +38,9 @@ def write_rule(path: Path, rule: Rule) -> None:
 def read_rule(path: Path) -> Rule:
     arrays = read_npz(path)
     basis = Basis(tuple(arrays["columns"].tolist()))
-    regression = LocalRegression(basis, *(arrays[name][()] for name in _REGRESSION))
+    regression = LocalRegression(
+        basis, arrays["rho"].item(), arrays["tilt"].item(), *(arrays[name] for name in _REGRESSION)
+    )
     networks = None
     if "network_sizes" in arrays:
         networks = Networks(
