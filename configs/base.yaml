@@ -60,7 +60,7 @@ simulation:
 policy:
   learner: deep-signature         # deep-signature | local-regression | plain-deep-signature
   # bins: 16                      # most bins of the local regression
-  # band: 10%                     # share of paths, nearest the boundary, that the network decides
+  # band: 5%                      # share of paths, nearest the boundary, that the network decides
   signature:
     level: 3                      # 2 to 5
     backend: native               # native | iisignature
@@ -71,7 +71,7 @@ policy:
     negative_slope: 0.3
     # batch_size: 1024
     # learning_rate: 0.001
-    # steps: 4                    # Adam steps a date (deep-signature)
+    # steps: 3                    # Adam steps a date (deep-signature)
     # max_epochs: 20              # epochs a date (plain-deep-signature),
     # patience: 2                 # ending early after this many without progress
 

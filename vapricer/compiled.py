@@ -13,9 +13,11 @@ from numba.extending import intrinsic
 
 # Every fast-math liberty but the ones that assume no NaN or infinity: those must stay detectable.
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
-_NO_WRAPPERS: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Kernels allocate nothing, so they do without reference counting, which is slow to compile and to run.
+_OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 kernel: Any = numba.njit(nogil=True, cache=True, **_OPTIONS)
-inlined: Any = numba.njit(forceinline=True, **_NO_WRAPPERS, **_OPTIONS)
+inlined: Any = numba.njit(**_INNER, **_OPTIONS)
 _intrinsic: Any = intrinsic
 
 f32 = np.float32

@@ -19,10 +19,11 @@ def increments(move, shock, variance, hazard_shock, rho):
         variance,
         hazard_shock,
     )
-    rows, tiles = np.zeros((len(basis.ROWS), basis.TILE), np.float32), []
+    rows, tiles = basis.new_rows(), []
     for start in range(0, count, basis.TILE):
         size = min(basis.TILE, count - start)
-        basis.expand(observed, start, size, np.zeros((basis.LOCAL, 2), np.float32), law, rows, 0)
+        rows[: basis.OBSERVED, :size] = observed[:, start : start + size]
+        basis.expand(rows, size, np.zeros((basis.LOCAL, 2), np.float32), law)
         tiles.append(rows[len(basis.FACTORS) :, :size].astype(float))
     return np.hstack(tiles)
 

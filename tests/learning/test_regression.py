@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from vapricer.learning import basis
 from vapricer.learning.bins import bin_edges
-from vapricer.learning.least_squares import add_products, solve_normal
+from vapricer.learning.least_squares import add_products, keep_prior, solve_normal
 from vapricer.learning.regression import Fitter, LocalRegression, SortedChunks
 
 
@@ -20,10 +20,20 @@ def test_empty_constant_and_collinear_columns_still_give_the_ridge_fit(paths):
     x, y, noise = np.random.default_rng(2).normal(size=(3, paths))
     design, target = np.array([x * 0 + 1, x, x * 0, 2 * x, x * 0 + 5, 1e-8 * y]), 1 + x - y + noise
     solution, both = np.empty(6, "f"), np.vstack([design, target])
-    solve_normal(both @ both.T, solution)
+    solve_normal((both @ both.T)[None], np.array([0]), np.empty((8, 7)), solution[None])
     unit = design.T / np.maximum(np.linalg.norm(design, axis=1), 1e-300)
     ridge = np.linalg.lstsq(np.vstack([unit, 1e-3 * np.eye(6)]), np.append(target, np.zeros(6)))[0]
     np.testing.assert_allclose(solution @ design, unit @ ridge, atol=1e-4)
+
+
+def test_the_prior_is_a_share_of_the_hedges_equations_centred_on_its_last_solution():
+    columns = np.random.default_rng(4).normal(size=(6, 50))
+    gram, solution = columns @ columns.T, np.arange(5, dtype="f")
+    expected = np.zeros((6, 6))
+    expected[2:5, 2:5] = 0.3 * gram[2:5, 2:5]
+    expected[5, :5] = expected[:5, :5] @ solution
+    keep_prior(gram[None], np.array([0]), 2, 0.3, solution[None])
+    np.testing.assert_allclose(np.tril(gram), np.tril(expected))
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
@@ -38,7 +48,7 @@ def test_no_bin_is_nearly_empty_however_many_paths_tie(seed, bins, tied):
 def test_a_value_and_a_hedge_that_differ_by_bin_are_recovered_across_chunks():
     generator, edges = np.random.default_rng(3), np.array([[-0.5, 0.7]], "f")
     model = LocalRegression.unfitted(basis.Basis(("1*1", "x*1", "m*1", "1*dM", "m*dM")), 0.0, 0.0, edges)
-    chunks, expected = SortedChunks(2, 700, model.bins), []
+    chunks, expected = SortedChunks(2, 700, model.bins, model.basis.wanted(target=True)), []
     for chunk, count in enumerate((700, 333)):
         observed = generator.uniform(-1, 1, (basis.OBSERVED, count)).astype("f")
         x, m, shock = observed[[basis.MONEYNESS, basis.HAZARD, basis.HAZARD_SHOCK]]

@@ -1,9 +1,11 @@
+import numba
 import numpy as np
 import pytest
 
 from tests.cases import PAPER, SHORT, SIGMAS, changed, priced
 from vapricer.simulation.draws import Draws, RememberedDraws
 from vapricer.simulation.streams import stream
+from vapricer.simulation.words import fill_words, stream_state
 from vapricer.valuation.checks import CHECKED, path_summary
 from vapricer.valuation.pricer import Pricer
 
@@ -25,6 +27,13 @@ def test_every_purpose_source_and_chunk_has_its_own_stream():
         for chunk in (0, 1)
     ]
     assert len({stream(*key).random() for key in keys}) == len(keys)
+
+
+def test_the_compiled_stream_is_numpys():
+    state, words = stream_state(stream(7, "test")), np.empty((2, 500), np.uint64)
+    for row in words:
+        numba.njit(lambda state, row: fill_words(state, row))(state, row)
+    np.testing.assert_array_equal(words.ravel(), stream(7, "test").bit_generator.random_raw(1000))
 
 
 def test_a_result_does_not_depend_on_the_thread_count(monkeypatch):

@@ -9,7 +9,7 @@ import typer
 
 from vapricer import __version__
 from vapricer.cli.calibrate_mortality import calibrate_mortality
-from vapricer.cli.environment import choose_cache_folders, tolerate_any_encoding
+from vapricer.cli.environment import choose_cache_folders, keep_freed_memory, tolerate_any_encoding
 from vapricer.cli.exits import run_to_exit_code
 from vapricer.cli.fair_fee import fair_fee
 from vapricer.cli.init import init
@@ -61,6 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         # Searching freshly imported modules for garbage, then again at exit, takes a sixth of a short run.
         gc.set_threshold(30_000)
         atexit.register(gc.freeze)
+        keep_freed_memory()
     tolerate_any_encoding()
     choose_cache_folders()
     raise SystemExit(run_to_exit_code(lambda: app(arguments, prog_name="vapricer")))

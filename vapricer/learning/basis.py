@@ -32,7 +32,7 @@ TILE = 256  # paths expanded at a time, few enough to stay in the processor's ne
 FACTORS = ("x", "w", "k", "f", "a", "b", "c", "m", "1", "A", "B", "C", "xx")
 INCREMENTS = ("S", "M", "Z", "WW", "ZZ", "WZ", "WWW", "ZZZ", "WWZ", "WZZ")
 ROWS = (*FACTORS, *(f"d{name}" for name in INCREMENTS))
-_ONE, _FIRST_INCREMENT, _ROW_COUNT = FACTORS.index("1"), len(FACTORS), len(ROWS)
+_ONE, _FIRST_INCREMENT = FACTORS.index("1"), len(FACTORS)
 
 # Each tier adds to those before it. Value columns are pairs of factors; hedge columns are by increment.
 _TIERS: tuple[tuple[str, dict[str, str]], ...] = (
@@ -71,6 +71,21 @@ class Basis:
         """How many columns are value columns."""
         return sum("*d" not in name for name in self.columns)
 
+    def wanted(self, target: bool) -> Array:
+        """The observed rows that these columns need, with the target's if they are to be fitted."""
+        used = set("".join(self.columns))
+        optional = {
+            LOCKED_IN: "k",
+            CHARGED: "f",
+            HAZARD: "m",
+            HAZARD_SHOCK: "M",
+            SHORT_VOL: "a",
+            LONG_VOL: "c",
+        }
+        return np.array(
+            [row for row in range(TARGET + target) if row not in optional or optional[row] in used]
+        )
+
     @property
     def pairs(self) -> Array:
         return np.array([[ROWS.index(row) for row in name.split("*")] for name in self.columns], np.intp)
@@ -81,41 +96,29 @@ def tilt_for(variance_per_period: float) -> float:
     return 1.5 / math.sqrt(1.0 + 15.0 * variance_per_period)
 
 
-@inlined
-def new_rows() -> Array:
-    return np.zeros((_ROW_COUNT, TILE), f32)
+def new_rows(spare: int = 0) -> Array:
+    """Room for one tile. Its first rows take the observed rows, and `expand` turns those into ROWS."""
+    return np.zeros((len(ROWS) + spare, TILE), f32)
 
 
 @kernel
-def expand(observed: Array, start: int, count: int, scaling: Array, law: Law, rows: Array, at: int) -> None:
-    """Fill rows[:, at:at + count] from observed[:, start:start + count], which lie in one bin."""
-    # Flat, unsigned indexing shows the compiler that rows do not overlap, so each loop vectorises.
-    out, first, n = rows.reshape(-1)[at:], np.uintp(start), np.uintp(count)
+def expand(rows: Array, count: int, scaling: Array, law: Law) -> None:
+    """In place, for the first `count` paths, which lie in one bin. The target's row is overwritten."""
+    out = rows.reshape(rows.size)  # constant offsets cannot overlap, so loops over many rows vectorise
     for row in range(LOCAL):
         centre, gain = scaling[row, 0], scaling[row, 1]
-        for p in range(n):
-            rows[row, np.uintp(at) + p] = min(
-                max((observed[row, first + p] - centre) * gain, f32(-4)), f32(4)
-            )
-    for row in range(LOCAL, _ONE):
-        for p in range(n):
-            rows[row, np.uintp(at) + p] = observed[row, first + p]
-    for p in range(count):
-        x, a, b, c = out[p], out[SHORT_VOL * TILE + p], out[MEDIUM_VOL * TILE + p], out[LONG_VOL * TILE + p]
-        out[_ONE * TILE + p] = ONE
-        out[(_ONE + 1) * TILE + p] = a / (f32(1.2) + a)
-        out[(_ONE + 2) * TILE + p] = b / (f32(1.2) + b)
-        out[(_ONE + 3) * TILE + p] = c / (f32(1.2) + c)
-        out[(_ONE + 4) * TILE + p] = x * x
-    for source, row in ((MOVE, 0), (HAZARD_SHOCK, 1), (SHOCK, 2), (VARIANCE, 3)):
-        for p in range(n):
-            rows[_FIRST_INCREMENT + row, np.uintp(at) + p] = observed[source, first + p]
+        for p in range(count):
+            rows[row, p] = min(max((rows[row, p] - centre) * gain, f32(-4)), f32(4))
     rho, tilt = law
     for p in range(count):
-        i = _FIRST_INCREMENT * TILE + p
-        w, z, u = out[i], out[i + 2 * TILE], out[i + 3 * TILE]
+        w, z, u = out[MOVE * TILE + p], out[SHOCK * TILE + p], out[VARIANCE * TILE + p]
         damp = ONE / (f32(1.1) + out[MEDIUM_VOL * TILE + p])  # curvature falls as volatility rises
-        out[i], out[i + 2 * TILE] = exp32(w - HALF * u) - ONE, damp * z
+        i = _FIRST_INCREMENT * TILE + p
+        out[i], out[i + TILE], out[i + 2 * TILE] = (
+            exp32(w - HALF * u) - ONE,
+            out[HAZARD_SHOCK * TILE + p],
+            damp * z,
+        )
         theta = tilt * damp
         second = damp * exp32(-theta * (z + HALF * theta * u))
         third, w, z = damp * second, w + rho * theta * u, z + theta * u
@@ -127,6 +130,12 @@ def expand(observed: Array, start: int, count: int, scaling: Array, law: Law, ro
         out[i + 7 * TILE] = third * z * (zz - TWO * u)
         out[i + 8 * TILE] = third * (ww * z - TWO * rho * u * w)
         out[i + 9 * TILE] = third * (zz * w - TWO * rho * u * z)
+    for p in range(count):
+        out[_ONE * TILE + p] = ONE
+        for k in range(3):
+            volatility = out[(SHORT_VOL + k) * TILE + p]
+            out[(_ONE + 1 + k) * TILE + p] = volatility / (f32(1.2) + volatility)
+        out[(_ONE + 4) * TILE + p] = out[p] * out[p]
 
 
 @inlined

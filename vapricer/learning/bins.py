@@ -38,23 +38,29 @@ def bin_edges(samples: Array, bins: int, least_share: float, deviations: Array) 
 
 
 @kernel
-def sort_into_bins(observed: Array, edges: Array, ordered: Array, order: Array, starts: Array) -> None:
-    """ordered[:, i] = observed[:, order[i]], with bin b at positions starts[b] to starts[b + 1]."""
+def sort_into_bins(
+    observed: Array, wanted: Array, edges: Array, numbers: Array, ordered: Array, order: Array, starts: Array
+) -> None:
+    """ordered[wanted, i] = observed[wanted, order[i]], with bin b at positions starts[b] to starts[b + 1]."""
     count = observed.shape[1]
-    index = np.zeros(count, np.uint32)
+    for p in range(count):
+        numbers[p] = 1
     for edge in edges:
         for p in range(count):
-            index[p] += np.uint32(observed[MONEYNESS, p] > edge)
-    cursor = np.zeros(len(starts), np.uint32)
+            numbers[p] += np.uint32(observed[MONEYNESS, p] > edge)
+    for b in range(len(starts)):
+        starts[b] = 0
     for p in range(count):
-        cursor[index[p]] += 1
-    starts[0] = 0
-    for b in range(len(starts) - 1):
-        starts[b + 1] = starts[b] + cursor[b]
-        cursor[b] = starts[b]
+        starts[numbers[p]] += 1
+    total = 0
+    for b in range(
+        1, len(starts)
+    ):  # each entry becomes the start of the bin before, then counts up to its own
+        starts[b], total = total, total + starts[b]
     for p in range(count):
-        order[cursor[index[p]]] = p
-        cursor[index[p]] += 1
-    for row in range(len(observed)):
+        order[np.uintp(starts[numbers[p]])] = p
+        starts[numbers[p]] += 1
+    for k in range(0, len(wanted), 2):
+        first, second = wanted[k], wanted[min(k + 1, len(wanted) - 1)]
         for i in range(count):
-            ordered[row, i] = observed[row, order[i]]
+            ordered[first, i], ordered[second, i] = observed[first, order[i]], observed[second, order[i]]

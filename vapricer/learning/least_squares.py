@@ -1,6 +1,6 @@
 """Normal equations: float32 products summed in float64, and a solve that survives any singularity."""
 
-import numpy as np
+import math
 
 from vapricer.arrays import Array
 from vapricer.compiled import ZERO, kernel
@@ -22,29 +22,45 @@ def add_products(columns: Array, gram: Array) -> None:
                 s00, s01, s02 = s00 + a0 * b0, s01 + a0 * b1, s02 + a0 * b2
                 s10, s11, s12 = s10 + a1 * b0, s11 + a1 * b1, s12 + a1 * b2
                 s20, s21, s22 = s20 + a2 * b0, s21 + a2 * b1, s22 + a2 * b2
-            for k, total in enumerate((s00, s01, s02, s10, s11, s12, s20, s21, s22)):
-                gram[i + k // STRIDE, j + k % STRIDE] += total
+            for k, row in enumerate(((s00, s01, s02), (s10, s11, s12), (s20, s21, s22))):
+                gram[i + k, j] += row[0]
+                gram[i + k, j + 1] += row[1]
+                gram[i + k, j + 2] += row[2]
 
 
 @kernel
-def solve_normal(gram: Array, solution: Array) -> None:
+def keep_prior(grams: Array, chosen: Array, first: int, weight: float, solutions: Array) -> None:
+    """Empty the chosen equations, but for a prior on the unknowns from `first` on, centred on `solutions`."""
+    size = solutions.shape[1]
+    for b in chosen:
+        for j in range(size + 1):
+            grams[b, size, j] = 0.0
+        for i in range(size):
+            for j in range(i + 1):
+                grams[b, i, j] = kept = weight * grams[b, i, j] if j >= first else 0.0
+                grams[b, size, i] += kept * solutions[b, j]
+                grams[b, size, j] += kept * solutions[b, i] if j < i else 0.0
+
+
+@kernel
+def solve_normal(grams: Array, chosen: Array, factor: Array, solutions: Array) -> None:
     """Ridge regression of the column after the last unknown on the columns before it, by Cholesky.
 
-    Reads the lower triangle. A column that is empty, or that the earlier ones explain, gets zero.
+    Reads the lower triangle of each chosen matrix. An empty column gets zero. `factor` is work space.
     """
-    size = len(solution)
-    factor = np.zeros((size + 1, size))
-    inverse = np.zeros(size)
-    for i in range(size + 1):
-        for j in range(min(i + 1, size)):
-            rest = gram[i, j]
+    size = solutions.shape[1]
+    inverse = factor[size + 1]
+    for b in chosen:
+        for i in range(size + 1):
+            for j in range(min(i + 1, size)):
+                rest = grams[b, i, j]
+                for k in range(j):
+                    rest -= factor[i, k] * factor[j, k]
+                if j < i:
+                    factor[i, j] = rest * inverse[j]
+                else:
+                    inverse[i] = 1.0 / math.sqrt(rest + _RIDGE * grams[b, i, i]) if rest > 1e-30 else 0.0
+        for j in range(size - 1, -1, -1):
+            solutions[b, j] = coefficient = factor[size, j] * inverse[j]
             for k in range(j):
-                rest -= factor[i, k] * factor[j, k]
-            if j < i:
-                factor[i, j] = rest * inverse[j]
-            elif rest > 1e-30:
-                inverse[i] = 1.0 / np.sqrt(rest + _RIDGE * gram[i, i])
-    for j in range(size - 1, -1, -1):
-        solution[j] = coefficient = factor[size, j] * inverse[j]
-        for k in range(j):
-            factor[size, k] -= coefficient * factor[j, k]
+                factor[size, k] -= coefficient * factor[j, k]

@@ -21,7 +21,7 @@ class NetworkSettings:
     negative_slope: float = 0.3
     batch_size: int = 1024
     learning_rate: float = 0.001
-    steps: int = 4
+    steps: int = 3
     max_epochs: int = 20
     patience: int = 2
 
@@ -34,4 +34,4 @@ class PolicySettings:
     signature: SignatureSettings = field(default_factory=SignatureSettings)
     network: NetworkSettings = field(default_factory=NetworkSettings)
     bins: int = 16
-    band: float = 0.1
+    band: float = 0.05

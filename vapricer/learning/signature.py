@@ -43,10 +43,13 @@ class NativeSignatures:
         self._tiles = np.zeros((math.ceil(paths / _TILE), signature_length(level), _TILE), f32)
 
     def extend(self, increments: Array) -> None:
-        _extend(self._tiles, increments, self._level)
+        work = np.ones((CHANNELS + 1 + signature_length(self._level - 1), _TILE), f32)
+        _extend(self._tiles, increments, self._level, work[:CHANNELS], work[CHANNELS:])
 
     def take(self, paths: Array) -> Array:
-        return self._tiles[paths // _TILE, :, paths % _TILE]
+        taken = np.empty((len(paths), self._tiles.shape[1]), f32)
+        _take(self._tiles, paths, taken)
+        return taken
 
 
 class IisignatureSignatures:
@@ -76,12 +79,19 @@ def require_backend(settings: SignatureSettings) -> None:
 
 
 @kernel
-def _extend(tiles: Array, increments: Array, level: int) -> None:
-    """Horner's rule, top level first: S_k += (…((Δ/k + S_1)⊗Δ/(k−1) + S_2)… + S_(k−1))⊗Δ."""
-    delta = np.zeros((CHANNELS, _TILE), f32)
-    partial = np.empty((tiles.shape[1] + 1, _TILE), f32)  # a 1, then the terms' own layout
-    for p in range(_TILE):
-        partial[0, p] = 1.0
+def _take(tiles: Array, paths: Array, taken: Array) -> None:
+    for i in range(len(paths)):
+        tile, place = paths[i] // _TILE, paths[i] % _TILE
+        for term in range(taken.shape[1]):
+            taken[i, term] = tiles[tile, term, place]
+
+
+@kernel
+def _extend(tiles: Array, increments: Array, level: int, delta: Array, partial: Array) -> None:
+    """Horner's rule, top level first: S_k += (…((Δ/k + S_1)⊗Δ/(k−1) + S_2)… + S_(k−1))⊗Δ.
+
+    `partial` holds a row of ones, then the brackets in the terms' own layout.
+    """
     for t in range(len(tiles)):
         terms = tiles[t]
         for c in range(CHANNELS):

@@ -1,4 +1,10 @@
-"""Fast products with the triangular matrices that Volterra kernels give."""
+"""Weighted sums over a path's past, in time that grows only linearly with its length.
+
+A Volterra kernel is smooth away from lag zero, so all that the distant past means for the future
+fits in a few numbers per path. They are found by singular value decomposition, block by block.
+"""
+
+from collections.abc import Callable
 
 import numpy as np
 
@@ -6,21 +12,34 @@ from vapricer.arrays import Array
 
 BLOCK = 16
 
-
-class LowRank:
-    """A block of weights on the distant past, which is smooth and so has few singular values."""
-
-    def __init__(self, weights: Array, tolerance: float) -> None:
-        left, values, right = np.linalg.svd(weights, full_matrices=False)
-        rank = max(1, int(np.sum(values > tolerance * values[0])))
-        self._left = np.ascontiguousarray(left[:, :rank] * values[:rank], dtype=np.float32)
-        self._right = np.ascontiguousarray(right[:rank], dtype=np.float32)
-
-    def times(self, past: Array) -> Array:
-        return self._left @ (self._right @ past)
+Weights = Callable[[Array, Array], Array]  # of output steps (a column) on input steps (a row)
 
 
-def lag_block(by_lag: Array, rows: range, columns: range) -> Array:
-    """The block of the matrix whose entry (i, j) is by_lag[i − j], and zero above the diagonal."""
-    lags = np.subtract.outer(np.asarray(rows), np.asarray(columns))
-    return np.where(lags >= 0, by_lag[np.maximum(lags, 0)], 0.0)
+class PastSums:
+    """For each block of steps, Σ weight(i, j)·input[j] over the inputs j of all earlier blocks."""
+
+    def __init__(self, weights: Weights, steps: int, tolerance: float) -> None:
+        self._transitions = []
+        future = np.zeros((steps, 0))  # what each number of the summary adds to each step to come
+        for start in range(BLOCK, steps, BLOCK):
+            latest = weights(np.arange(start, steps)[:, None], np.arange(start - BLOCK, start))
+            future = np.hstack([latest, future[BLOCK:]])
+            _, values, directions = np.linalg.svd(np.linalg.qr(future, mode="r"), full_matrices=False)
+            kept = directions[: max(1, int(np.sum(values > tolerance * values[0])))]
+            coming = np.zeros((BLOCK, future.shape[1]))
+            coming[: len(future)] = future[:BLOCK]
+            self._transitions.append(np.vstack([coming, kept]).astype(np.float32))
+            future = future @ kept.T
+
+    def start(self, paths: int) -> tuple[Array, Array]:
+        """Two work arrays. The first BLOCK rows of one take a block's inputs; the other's give its sums."""
+        rows = max((len(transition) for transition in self._transitions), default=BLOCK)
+        inputs, sums = np.zeros((2, rows, paths), np.float32)
+        return inputs, sums
+
+    def enter(self, block: int, inputs: Array, sums: Array) -> None:
+        """Take in the inputs of the block before `block`, and leave this one's sums."""
+        if block > 0:
+            transition = self._transitions[block - 1]
+            np.matmul(transition, inputs[: transition.shape[1]], out=sums[: len(transition)])
+            inputs[BLOCK : len(transition)] = sums[BLOCK : len(transition)]

@@ -43,7 +43,9 @@ class FastEuler:
         integral, shock = (np.empty((self._steps, paths), f32) for _ in range(2))
         memory = np.zeros((self._factors.shape[1], paths), f32)
         level = np.full(paths, self._constants[0])
-        floored = _variance(normals, self._factors, self._constants, level, memory, integral, shock)
+        floored = _variance(
+            normals, self._factors, self._constants, level, np.empty_like(level), memory, integral, shock
+        )
         move = self._rho * shock + np.sqrt((1.0 - self._rho**2) * integral) * normals[:, 1]
         return Increments(integral, shock, move.astype(f32, copy=False), integral, floored)
 
@@ -54,12 +56,12 @@ def _variance(
     factors: Array,
     constants: Array,
     level: Array,
+    pull: Array,
     memory: Array,
     integral: Array,
     shock: Array,
 ) -> int:
     start, drift, slope, noise, step, last_mass, last_kernel = constants
-    pull = np.empty_like(level)
     floored = 0
     for n in range(len(integral)):
         for p in range(len(level)):

@@ -4,7 +4,7 @@ import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.models.volterra import VolterraProcess
-from vapricer.simulation.causal import BLOCK, LowRank
+from vapricer.simulation.causal import BLOCK, PastSums
 from vapricer.simulation.ivi import cell_weights, free_integrals
 
 
@@ -25,21 +25,24 @@ class Forecast:
     def __init__(self, mean: Array, response: Array, window: int) -> None:
         dates = len(mean)
         total_mean, total_response = (np.concatenate([[0.0], np.cumsum(x)]) for x in (mean, response))
-        self._blocks = []
-        for start in range(0, dates, 2 * BLOCK):
-            now = np.arange(start, min(start + 2 * BLOCK, dates))[:, None]
-            end, past = np.minimum(now + window, dates), np.arange(now[-1, 0])
+
+        def weights(now: Array, past: Array) -> Array:
+            end = np.minimum(now + window, dates)
             gain = total_response[np.maximum(end - past, 0)] - total_response[np.maximum(now - past, 0)]
-            weights = np.where(past < now, gain, 0.0) / np.maximum(total_mean[end] - total_mean[now], 1e-12)
-            far = LowRank(weights[:, :start], 1e-3) if start else None
-            self._blocks.append((start, far, np.ascontiguousarray(weights[:, start:], dtype=np.float32)))
+            return np.where(past < now, gain, 0.0) / np.maximum(total_mean[end] - total_mean[now], 1e-12)
+
+        blocks = [np.arange(dates)[start : start + BLOCK] for start in range(0, dates, BLOCK)]
+        self._near = [weights(block[:, None], block).astype(np.float32) for block in blocks]
+        self._far = PastSums(weights, dates, 3e-4)
 
     def __call__(self, shocks: Array) -> Array:
         """(dates, paths) in and out; the result is the multiple less one."""
         result = np.empty_like(shocks)
-        for start, far, near in self._blocks:
-            rows = result[start : start + len(near)]
-            np.matmul(near, shocks[start : start + near.shape[1]], out=rows)
-            if far:
-                rows += far.times(shocks[:start])
+        inputs, sums = self._far.start(shocks.shape[1])
+        for block, near in enumerate(self._near):
+            rows = slice(block * BLOCK, (block + 1) * BLOCK)
+            self._far.enter(block, inputs, sums)
+            inputs[: len(near)] = shocks[rows]
+            np.matmul(near, inputs[: len(near)], out=result[rows])
+            result[rows] += sums[: len(near)]
         return result

@@ -15,8 +15,9 @@ from vapricer.arrays import Array
 from vapricer.compiled import HALF, ONE, TINY, TWO, ZERO, cos_sin32, f32, inlined, kernel, log32
 from vapricer.errors import InputError
 from vapricer.models import volterra
-from vapricer.simulation.causal import BLOCK, LowRank, lag_block
+from vapricer.simulation.causal import BLOCK, PastSums
 from vapricer.simulation.noise import Increments
+from vapricer.simulation.words import fill_words, stream_state
 
 
 def cell_weights(hurst: float, step: float, steps: int) -> Array:
@@ -47,40 +48,27 @@ class Ivi:
         self._with_fund = rho is not None
         self._constants = tuple(map(f32, (process.slope, process.noise, skew, rho or 0.0)))
         self._free = (free_integrals(process, step, steps) / damping).astype(f32)
-        self._near = (weights[:BLOCK] / damping).astype(f32)
-        self._far = {
-            start: LowRank(
-                lag_block(weights / damping, range(steps)[start : start + BLOCK], range(start)), 1e-7
-            )
-            for start in range(BLOCK, steps, BLOCK)
-        }
+        lags = np.subtract.outer(np.arange(BLOCK), np.arange(BLOCK))
+        self._near = np.where(lags > 0, weights[np.clip(lags, 0, steps - 1)] / damping, 0.0).astype(f32)
+        self._far = PastSums(lambda now, past: weights[now - past] / damping, steps, 1e-7)
 
     def draw(self, generator: np.random.Generator, paths: int) -> Increments:
-        steps = len(self._free)
-        integral, shock, forcing = (np.empty((steps, paths), f32) for _ in range(3))
-        move, outlook = (np.empty((steps if self._with_fund else BLOCK, paths), f32) for _ in range(2))
+        steps, fund = len(self._free), self._with_fund
+        drawn = np.empty((4 if fund else 2, steps, paths), f32)
+        spare = np.zeros((2, BLOCK, paths), f32)  # takes the move and the outlook when they are not kept
+        forcing, history = self._far.start(paths)
+        words = np.empty((3, (paths + 1) // 2), np.uint64)
+        source = (stream_state(generator), words, words.view(np.uint32))
         floored = 0
-        for start in range(0, steps, BLOCK):
+        for block, start in enumerate(range(0, steps, BLOCK)):
             rows = slice(start, start + BLOCK)
-            free = self._free[rows]
-            history = self._far[start].times(forcing[:start]) if start else np.zeros((len(free), paths), f32)
-            words = 3 * len(free) * paths
-            bits = generator.bit_generator.random_raw((words + 1) // 2).view(np.uint32)[:words]
+            self._far.enter(block, forcing, history)
+            outputs = (*drawn[:2, rows], *(drawn[2:, rows] if fund else spare))
             floored += _block(
-                bits.reshape(-1, 3, paths),
-                history,
-                free,
-                self._near,
-                self._constants,
-                integral[rows],
-                shock[rows],
-                outlook[rows] if self._with_fund else outlook,
-                move[rows] if self._with_fund else move,
-                forcing[rows],
+                *source, fund, self._free[rows], self._near, self._constants, history, forcing, *outputs
             )
-        if self._with_fund:
-            return Increments(integral, shock, move, outlook, floored)
-        return Increments(integral, shock, floored=floored)
+        move, outlook = drawn[2:] if fund else (None, None)
+        return Increments(drawn[0], drawn[1], move, outlook, floored)
 
 
 @inlined
@@ -106,39 +94,53 @@ def inverse_gaussian_step(mean: Any, skew: Any, normal: Any, uniform: Any) -> tu
 
 @kernel
 def _block(
+    state: Array,
+    words: Array,
     bits: Array,
-    history: Array,
+    fund: bool,
     free: Array,
     near: Array,
     constants: tuple[Any, Any, Any, Any],
+    history: Array,
+    forcing: Array,
     integral: Array,
     shock: Array,
-    outlook: Array,
     move: Array,
-    forcing: Array,
+    outlook: Array,
 ) -> int:
     slope, noise, skew, rho = constants
     apart = max(ONE - rho * rho, ZERO)
     paths = history.shape[1]
     floored = 0
     for i in range(len(free)):
-        for j in range(i):
-            weight = near[i - j]
+        for j in range(0, i, 4):
+            a, b, c, d = near[i, j], near[i, j + 1], near[i, j + 2], near[i, j + 3]
             for p in range(paths):
-                history[i, p] += weight * forcing[j, p]
-        level = free[i]
+                history[i, p] += (
+                    a * forcing[j, p] + b * forcing[j + 1, p] + c * forcing[j + 2, p] + d * forcing[j + 3, p]
+                )
+        level, below = free[i], ZERO
         for p in range(paths):
-            floored += history[i, p] + level < ZERO
+            below += ONE if history[i, p] + level < ZERO else ZERO
             outlook[i, p] = max(history[i, p] + level, ZERO)
-        for p in range(paths):  # Box and Muller's normal pair, parked in the rows it will fill
-            radius = math.sqrt(abs(TWO * log32(_uniform(bits[i, 0, p]))))
-            cosine, sine = cos_sin32(_uniform(bits[i, 1, p]))
-            shock[i, p], move[i, p] = radius * cosine, radius * sine
+        floored += int(below)
+
+        paired = fund or i % 2 == 0  # without a fund, a pair of normals serves two steps
+        for row in range(3 if paired else 1):
+            fill_words(state, words[row])
+        normals = history[i] if paired else move[i - 1]
+        if paired:
+            for p in range(paths):  # Box and Muller
+                radius = math.sqrt(abs(TWO * log32(_uniform(bits[1, p]))))
+                cosine, sine = cos_sin32(_uniform(bits[2, p]))
+                normals[p], move[i, p] = radius * cosine, radius * sine
         for p in range(paths):
             integral[i, p], shock[i, p] = inverse_gaussian_step(
-                outlook[i, p], skew, shock[i, p], _uniform(bits[i, 2, p])
+                outlook[i, p], skew, normals[p], _uniform(bits[0, p])
             )
         for p in range(paths):
-            move[i, p] = rho * shock[i, p] + math.sqrt(apart * integral[i, p]) * move[i, p]
             forcing[i, p] = slope * integral[i, p] + noise * shock[i, p]
+        if fund:
+            for p in range(paths):
+                move[i, p] = rho * shock[i, p] + math.sqrt(apart * integral[i, p]) * move[i, p]
     return floored

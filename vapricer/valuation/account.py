@@ -22,7 +22,14 @@ class Account:
     def project(cls, schedule: Schedule, paths: Paths) -> "Account":
         passed = schedule.anniversaries_passed
         values = np.empty((schedule.periods + 1, paths.count), f32)
-        _project(schedule.terms, schedule.log_growth, paths.move, paths.variance, values)
+        _project(
+            schedule.terms,
+            schedule.log_growth,
+            paths.move,
+            paths.variance,
+            np.zeros(paths.count, f32),
+            values,
+        )
         peaks = np.zeros((passed[-1] + 1, paths.count), f32)
         np.maximum.accumulate(values[1:][np.diff(passed) > 0], axis=0, out=peaks[1:])
         return cls(schedule, values, peaks)
@@ -53,8 +60,9 @@ class Account:
 
 
 @kernel
-def _project(terms: Array, log_growth: Array, move: Array, variance: Array, values: Array) -> None:
-    logs = np.zeros(values.shape[1], f32)
+def _project(
+    terms: Array, log_growth: Array, move: Array, variance: Array, logs: Array, values: Array
+) -> None:
     for p in range(len(logs)):
         values[0, p] = 1.0
     for n in range(len(log_growth)):

@@ -23,7 +23,7 @@ class BandSamples:
     """Listens to the induction, and keeps each date's paths nearest the surrender boundary."""
 
     def __init__(self, policy: PolicySettings) -> None:
-        self._share = policy.band
+        self._share, self._most = policy.band, policy.network.steps * policy.network.batch_size
         self.by_date: dict[int, tuple[float, Array, Array]] = {}
 
     def __call__(self, fit: DateFit) -> None:
@@ -31,7 +31,7 @@ class BandSamples:
             return
         distance = np.abs(fit.margin)
         width = float(np.quantile(distance[:CHUNK], self._share))
-        chosen = np.flatnonzero(distance < width).astype(np.int32)
+        chosen = np.flatnonzero(distance < width)[: self._most].copy()  # no more than training will use
         if len(chosen) >= _LEAST_SAMPLE:
             self.by_date[fit.date] = (width, chosen, fit.residual[chosen])
 
@@ -49,10 +49,12 @@ def train_in_band(
 
     def inputs(date: int) -> tuple[int, Array]:
         chosen = samples.by_date[date][1]
-        parts = np.split(chosen % CHUNK, np.searchsorted(chosen, CHUNK * np.arange(1, len(features))))
-        for chunk in features:
+        parts = np.split(
+            chosen % CHUNK, np.searchsorted(chosen, CHUNK * np.arange(1, chosen[-1] // CHUNK + 1))
+        )
+        for chunk in features[: len(parts)]:
             chunk.advance_to(date)
-        return date, np.concatenate([chunk.of(part) for chunk, part in zip(features, parts, strict=True)])
+        return date, np.concatenate([chunk.of(part) for chunk, part in zip(features, parts, strict=False)])
 
     trainer = Trainer(networks, policy.network, generator)
     for date, sample in one_ahead(inputs, sorted(samples.by_date)):

@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 # How far, in grid cells, a tangent is trusted. The pilot's reach is under half a cell, so it ends
 # on the grid fee nearest its root wherever it starts.
-_PILOT_REACH, _REACH, _UPPER_REACH = 0.4, 1.0, 1.5
+_PILOT_REACH, _REACH, _UPPER_REACH = 0.45, 1.0, 1.5
+_PILOT_STRIDE = 5
 
 
 class Journal:
@@ -43,7 +44,7 @@ class Solution:
 
 
 class FeeSearch:
-    """A pilot on few paths finds the neighbourhood; the regression, then the network, settle the fee."""
+    """A pilot on few paths finds the neighbourhood; one or two prices at full size settle the fee."""
 
     def __init__(self, pricer: Pricer, contract: Contract, journal: Journal) -> None:
         self._problem, self._engine, self._contract, self._journal = (
@@ -62,9 +63,8 @@ class FeeSearch:
         if solver.method == "bisection":
             reading = bisect(self._reader(self._learner), *solver.bracket, lowest, solver.tolerance)
         else:
-            reading = newton_on_grid(self._reader("pilot"), start, lowest, _PILOT_REACH)
-            for phase in dict.fromkeys(("local-regression", self._learner)):
-                reading = newton_on_grid(self._reader(phase), reading.fee, lowest, _REACH)
+            reading = newton_on_grid(self._reader("pilot"), start, lowest, _PILOT_REACH, _PILOT_STRIDE)
+            reading = newton_on_grid(self._reader(self._learner), reading.root, lowest, _REACH)
         noise = 3.0 * reading.standard_error + 1e-6 * self._contract.account
         if (reading.fee >= MAX_FEE and reading.amount > 0.0) or (
             reading.fee <= 0.0 and reading.amount < -noise

@@ -75,7 +75,7 @@ def fit_regression(
     tilt = tilt_for(simulator.mean_variance.max()) if simulator.random_variance else 0.0
     regression = LocalRegression.unfitted(basis, simulator.market.rho or 0.0, tilt, edges)
     fitter = Fitter(regression)
-    chunks = SortedChunks(len(training), training[0].count, regression.bins)
+    chunks = SortedChunks(len(training), training[0].count, regression.bins, basis.wanted(target=True))
     memories = _memories(contract)
 
     for date in range(schedule.periods, -1, -1):

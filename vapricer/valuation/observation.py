@@ -37,6 +37,7 @@ class Observer:
             account.schedule.terms[date],
             account.values[date],
             account.peak(date),
+            len(account.peaks) > 1,
             (paths.outlook, paths.medium_forecast, paths.long_forecast),
             (paths.hazard_forecast, paths.move, paths.shock, paths.variance, paths.hazard_shock),
             self.observed,
@@ -50,6 +51,7 @@ def _look(
     terms: Array,
     account: Array,
     peak: Array,
+    locks_in: bool,
     forecasts: tuple[Array, ...],
     unchanged: tuple[Array, ...],
     observed: Array,
@@ -74,9 +76,12 @@ def _look(
         observed[basis.MONEYNESS, p] = log_moneyness / (f32(1.1) + observed[basis.LONG_VOL, p])
     for p in range(count):
         observed[basis.ACCOUNT_SHARE, p] = account[p] / money[SIZE, p]
-    for p in range(count):
-        observed[basis.LOCKED_IN, p] = log32(max(peak[p] / floor, ONE))
-        observed[basis.CHARGED, p] = f32(account[p] < barrier)
+    if locks_in:
+        for p in range(count):
+            observed[basis.LOCKED_IN, p] = log32(max(peak[p] / floor, ONE))
+    if barrier < np.inf:
+        for p in range(count):
+            observed[basis.CHARGED, p] = f32(account[p] < barrier)
     for p in range(count):
         money[SURRENDER_VALUE, p] = share * account[p]
     for p in range(count):

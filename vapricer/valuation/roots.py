@@ -25,9 +25,9 @@ class Excess(NamedTuple):
         return min(max(self.fee - self.amount / min(self.slope, -1e-12), 0.0), MAX_FEE)
 
 
-def cells(fee: float) -> float:
-    """The position of a fee on the grid."""
-    return math.asinh(fee / _KNEE) / _CELL
+def cells(fee: float, stride: int = 1) -> float:
+    """The position of a fee on the grid, or on one `stride` times as coarse."""
+    return math.asinh(fee / _KNEE) / (stride * _CELL)
 
 
 def exact_root(excess: Callable[[float], float]) -> float:
@@ -42,26 +42,28 @@ def exact_root(excess: Callable[[float], float]) -> float:
     return fee
 
 
-def newton_on_grid(excess: Callable[[float], Excess], start: float, lowest: float, reach: float) -> Excess:
+def newton_on_grid(
+    excess: Callable[[float], Excess], start: float, lowest: float, reach: float, stride: int = 1
+) -> Excess:
     """The reading from which the root is at most `reach` cells, or one standard error, away.
 
     Only grid fees are tried, so that the last one, and with it the answer, does not depend on
     `start`. A step that leaves the bracket is replaced by bisection. If the root lies below
     `lowest` or above MAX_FEE, the reading at that end is returned.
     """
-    bottom, top = math.floor(cells(lowest)), math.ceil(cells(MAX_FEE))
+    bottom, top = math.floor(cells(lowest, stride)), math.ceil(cells(MAX_FEE, stride))
     below, above = bottom - 1, top + 1
-    index, seen = min(max(round(cells(start)), bottom), top), {}
+    index, seen = min(max(round(cells(start, stride)), bottom), top), {}
     while True:
-        reading = seen[index] = excess(min(_KNEE * math.sinh(index * _CELL), MAX_FEE))
-        aim = cells(reading.root)
+        reading = seen[index] = excess(min(_KNEE * math.sinh(index * stride * _CELL), MAX_FEE))
+        aim = cells(reading.root, stride)
         near = abs(aim - index) <= reach and 0.0 < reading.root < MAX_FEE
         if near or abs(reading.amount) <= reading.standard_error:
             return reading
         below, above = (index, above) if reading.amount > 0.0 else (below, index)
         if above - below == 1:
             return min((seen[end] for end in (below, above) if end in seen), key=lambda end: abs(end.amount))
-        step = min(max(round(abs(aim - index)), 1), 140)  # at most a factor of four
+        step = min(max(round(abs(aim - index)), 1), 140 // stride)  # at most a factor of four
         index = min(index + step, top) if reading.amount > 0.0 else max(index - step, bottom)
         if not below < index < above:
             index = (below + above) // 2

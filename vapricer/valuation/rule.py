@@ -28,7 +28,7 @@ class Rule:
     def margins_and_hedge(self, paths: Paths, account: Account) -> tuple[Array, Array]:
         """Both (periods, paths): the regression's margin, and the hedge's gain at the period's start."""
         regression, observer = self.regression, Observer(paths, account)
-        chunks = SortedChunks(1, paths.count, regression.bins)
+        chunks = SortedChunks(1, paths.count, regression.bins, regression.basis.wanted(target=False))
         margins, gains = np.empty_like(paths.move), np.empty_like(paths.move)
         for date, (margin, gain) in enumerate(zip(margins, gains, strict=True)):
             observer.look(date)
