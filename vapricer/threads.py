@@ -29,7 +29,6 @@ def thread_count() -> int:
 
 @cache
 def _pool(threads: int, process: int) -> ThreadPoolExecutor:
-    import scipy.linalg  # noqa: F401  Kernels use SciPy's BLAS, which must be loaded to be limited.
     from threadpoolctl import threadpool_limits
 
     threadpool_limits(1, user_api="blas")

@@ -49,6 +49,12 @@ def write_parquet(path: Path, columns: Columns) -> None:
         if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iuf":
             data = pa.py_buffer(np.ascontiguousarray(values, values.dtype.newbyteorder("=")))
             return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), [None, data])
+        if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind == "U":
+            texts = [value.encode() for value in values.tolist()]
+            offsets = np.cumsum([0, *map(len, texts)], dtype=np.int32)
+            return pa.StringArray.from_buffers(
+                len(texts), pa.py_buffer(offsets), pa.py_buffer(b"".join(texts))
+            )
         return pa.array(values)
 
     table = pa.Table.from_arrays([column(values) for values in columns.values()], names=list(columns))

@@ -144,7 +144,7 @@ class Stages:
 
                 write_rule(draft.path("fair-fee-rule.npz"), rule)
                 trials = {
-                    each.name: [getattr(trial, each.name) for trial in result.iterations]
+                    each.name: np.array([getattr(trial, each.name) for trial in result.iterations])
                     for each in fields(Trial)
                 }
                 write_parquet(draft.path("fair-fee-iterations.parquet"), trials)

@@ -1,0 +1,62 @@
+"""Artefacts stored in format 1 must open, whole, in every release."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tests.cases import SIGMAS
+from vapricer.scenario.loading import load_scenario
+from vapricer.valuation.account import Account
+from vapricer.valuation.pricer import Pricer
+from vapricer.workflow.formats import read_parquet
+from vapricer.workflow.path_files import StoredDraws
+from vapricer.workflow.stages import stored_rule
+from vapricer.workflow.store import Store
+
+FIXTURE = Path(__file__).parent / "format-1"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(FIXTURE / "stored", tmp_path / "stored")
+
+
+def test_every_artefact_is_whole_and_every_file_opens(folder):
+    store = Store(folder)
+    names = store.names() + store.names("cases")
+    assert {"calibration", "paths", "rule", "price", "fair-fee", "sensitivity"} < set(names)
+    for name in names:
+        artefact = store.peek(name)
+        assert artefact.record
+        for path in artefact.paths:
+            assert read_parquet(path) if path.suffix == ".parquet" else path.stat().st_size
+    assert stored_rule(store.peek("fair-fee")).networks.sizes == (15, 8, 8, 1)
+
+
+def test_the_stored_paths_and_rule_are_reused_and_give_the_stored_price(folder, run_cli):
+    stored = Store(folder).peek("price").record
+    options = (FIXTURE / "scenario.yaml", "--output", folder, "--json", "--set", "simulation.test_paths=9000")
+    assert [run_cli(stage, *options).json["reused"] for stage in ("simulate", "train", "price")] == [
+        True,
+        True,
+        False,
+    ]
+    assert (
+        abs(run_cli("price", *options).json["value"] - stored["value"])
+        < SIGMAS * np.sqrt(2) * stored["standard_error"]
+    )
+
+
+def test_the_stored_rule_still_means_what_it_meant_when_it_was_fitted(folder):
+    """On its own training paths it surrenders where its stored diagnostics say it did."""
+    draws, problem = StoredDraws(), load_scenario(FIXTURE / "scenario.yaml").problem()
+    draws.file = folder / "paths.npz"
+    engine = Pricer(problem, draws=draws).engine
+    (paths,) = engine.training
+    account = Account.project(engine.schedule(problem.contract), paths)
+    margins, _ = stored_rule(Store(folder).peek("rule")).margins_and_hedge(paths, account)
+    recorded = read_parquet(folder / "rule-diagnostics.parquet")["surrender_region_share"]
+    np.testing.assert_allclose((margins < 0).mean(axis=1)[1:], recorded[1:], atol=1.5 / paths.count)
+    assert 0.05 < max(recorded) < 0.95
