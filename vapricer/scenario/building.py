@@ -125,8 +125,13 @@ def _volterra(mortality: Settings, age: float, calibrate: Calibrate) -> Volterra
     return VolterraMortality(mu0, fit.growth, fit.sigma, fit.hurst)
 
 
+def gives_mu0(mortality: Settings, age: float) -> bool:
+    """Whether the settings state today's force of mortality at this age, so that no table is read for it."""
+    return mortality.get("mu0") is not None and math.isclose(mortality["mu0_age"], age, abs_tol=1e-9)
+
+
 def _mu0(mortality: Settings, age: float) -> float:
-    if mortality["mu0"] is not None and math.isclose(mortality["mu0_age"], age, abs_tol=1e-9):
+    if gives_mu0(mortality, age):
         return mortality["mu0"]
     if mortality["table"] is None:
         given = "is missing" if mortality["mu0"] is None else f"holds at age {mortality['mu0_age']:g} only"

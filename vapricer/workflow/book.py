@@ -22,6 +22,7 @@ from vapricer.workflow.policy_file import PolicyFile
 from vapricer.workflow.result_rows import result_row, result_types, table_writer
 from vapricer.workflow.runner import CasesFailedError, Runner
 from vapricer.workflow.stages import require_fee
+from vapricer.workflow.table_notice import notice_for_many
 from vapricer.workflow.totals import TOTAL_TYPES, Total
 
 SHOWN = 20  # rows, and failures, that a terminal shows; the files have them all
@@ -64,6 +65,7 @@ class Book:
     def run(self, runner: Runner) -> Record:
         """Store the artefact `portfolio`. Returns its record and files, with the first rows as `shown`."""
         store, total = runner.store, Total()
+        notice_for_many(self._scenario, store.progress)
         if runner.fail_fast and (bad := next((each for each in self._policies() if each.error), None)):
             raise CasesFailedError(f"{bad.error}\nNothing was valued, because of --fail-fast.")
         log = _Log(store.progress, len(self._file))

@@ -6,7 +6,7 @@ from typing import Any
 
 from vapricer.contract.terms import Contract
 from vapricer.errors import InputError
-from vapricer.scenario.building import Calibrate
+from vapricer.scenario.building import Calibrate, gives_mu0
 from vapricer.scenario.document import Change, lookup
 from vapricer.scenario.inputs import life_table
 from vapricer.scenario.origins import SettingError
@@ -135,7 +135,7 @@ class PolicyBuilder:
             why = f"this {mortality['model']} mortality has no life table"
         elif table["name"]:
             why = f"the built-in table {table['name']} is {self._sex_of(table)} only"
-        elif mortality.get("mu0") is not None and math.isclose(mortality["mu0_age"], age, abs_tol=1e-9):
+        elif gives_mu0(mortality, age):
             why = f"mortality.mu0 fixes the force of mortality at age {age:g}, whatever the sex"
         elif isinstance(fault := self._sex_of(table | {"sex": sex}), SettingError):
             why = f"the life table {fault.complaint.rstrip('.')}"

@@ -23,6 +23,7 @@ from vapricer.workflow.manifest import Artefact, comparable
 from vapricer.workflow.path_files import StoredDraws, write_paths
 from vapricer.workflow.plain import plain, to_json
 from vapricer.workflow.store import Store
+from vapricer.workflow.table_notice import notice_for_one
 
 if TYPE_CHECKING:
     from vapricer.valuation.rule import Rule
@@ -55,6 +56,7 @@ class Stages:
     def __init__(self, store: Store, scenario: Scenario) -> None:
         self.store, self.scenario = store, scenario
         self.problem = scenario.problem(calibrator(store, scenario))
+        notice_for_one(scenario, store.progress)
         self._draws = StoredDraws()
 
     @cached_property

@@ -16,6 +16,7 @@ from vapricer.workflow.cases import OK, SKIPPED, Case, Record
 from vapricer.workflow.result_rows import result_row, result_types, table_writer
 from vapricer.workflow.runner import Runner
 from vapricer.workflow.stages import require_fee
+from vapricer.workflow.table_notice import notice_for_many
 
 MAX_CASES = 20_000
 
@@ -60,6 +61,7 @@ class Sweep:
     def run(self, runner: Runner) -> Record:
         """Store the artefact `sensitivity`, and return its record with the files and what was computed."""
         progress, plan = runner.store.progress, self._plan
+        notice_for_many(self._scenario, progress)
         for key in plan.parameters:
             if self._makes_no_difference(key):
                 progress.warn(f"Sweeping {key} changes nothing that the {plan.measure} depends on.")
