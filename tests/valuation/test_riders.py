@@ -32,6 +32,16 @@ def test_each_rider_reduces_to_the_plain_contract_in_its_limit(rider, plain, beh
     )
 
 
+@pytest.mark.parametrize("seed", range(1, 5))
+@pytest.mark.parametrize("roll_up", [0.0, 0.03])
+def test_the_hedge_works_where_few_paths_have_ratcheted(roll_up, seed):
+    """Bounds that are merely wide would still contain every reference value."""
+    result = priced(changed(with_benefits(MAKEHAM, ratchet=True, roll_up=roll_up), simulation__seed=seed))
+    noise = result.unhedged_value.standard_error
+    assert result.standard_error < noise / 10
+    assert result.value_upper - result.value < noise / 10
+
+
 def test_lapse_reduces_to_no_surrender_and_a_flat_multiplier_to_static_lapse():
     never = priced(changed(LAPSING, contract__surrender__lapse=Lapse((0.0,))))
     assert never.value == never.no_surrender_value

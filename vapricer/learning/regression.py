@@ -12,12 +12,15 @@ import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.compiled import ZERO, f32, inlined, kernel
-from vapricer.learning.basis import LOCAL, OBSERVED, TARGET, TILE, Basis, Law, expand, new_rows
+from vapricer.learning.basis import LOCAL, LOCKED_IN, OBSERVED, TARGET, TILE, Basis, Law, expand, new_rows
 from vapricer.learning.bins import sort_into_bins
 from vapricer.learning.least_squares import STRIDE, add_products, keep_prior, solve_normal
 from vapricer.threads import across_threads, thread_count
 
 _ALWAYS_USED = 2048  # paths of a bin; beyond that, it is fitted on half an average bin's worth
+# A bin ignores the ratchet unless this many of its sampled paths have locked something in. The ratchet's
+# columns would be fitted to those few alone, and the error would grow from date to date.
+_LEAST_LOCKED_IN = 32
 _VECTOR = 32  # paths that a vectorised loop takes in one turn
 
 
@@ -124,14 +127,16 @@ def _standardise(observed: Array, starts: Array, bins: Array, scaling: Array) ->
     """Centre and gain of the local rows, from each bin's first few hundred paths."""
     for b in bins:
         for row in range(LOCAL):
-            count, total, squares = 0, 0.0, 0.0
+            count, above, total, squares = 0, 0, 0.0, 0.0
             for chunk in range(len(observed)):
                 for i in range(starts[chunk, b], min(starts[chunk, b + 1], starts[chunk, b] + 512 - count)):
                     value = np.float64(observed[chunk, row, i])
                     count, total, squares = count + 1, total + value, squares + value * value
+                    above += int(value > 0.0)
             mean = total / max(count, 1)
             deviation = math.sqrt(max(squares / max(count, 1) - mean * mean, 0.0))
-            scaling[b, row, 0], scaling[b, row, 1] = mean, (1.0 / deviation if deviation > 1e-5 else 0.0)
+            varies = deviation > 1e-5 and (row != LOCKED_IN or above >= _LEAST_LOCKED_IN)
+            scaling[b, row, 0], scaling[b, row, 1] = mean, (1.0 / deviation if varies else 0.0)
 
 
 @inlined
