@@ -20,10 +20,18 @@ def test_empty_constant_and_collinear_columns_still_give_the_ridge_fit(paths):
     x, y, noise = np.random.default_rng(2).normal(size=(3, paths))
     design, target = np.array([x * 0 + 1, x, x * 0, 2 * x, x * 0 + 5, 1e-8 * y]), 1 + x - y + noise
     solution, both = np.empty(6, "f"), np.vstack([design, target])
-    solve_normal((both @ both.T)[None], np.array([0]), np.empty((8, 7)), solution[None])
+    solve_normal((both @ both.T)[None], np.array([0]), np.zeros(6), np.empty((8, 7)), solution[None])
     unit = design.T / np.maximum(np.linalg.norm(design, axis=1), 1e-300)
     ridge = np.linalg.lstsq(np.vstack([unit, 1e-3 * np.eye(6)]), np.append(target, np.zeros(6)))[0]
     np.testing.assert_allclose(solution @ design, unit @ ridge, atol=1e-4)
+
+
+def test_penalties_add_to_the_diagonal():
+    both, penalties = np.random.default_rng(5).normal(size=(4, 50)), np.array([0.0, 30.0, 500.0])
+    gram, solution = both @ both.T, np.empty(3, "f")
+    solve_normal(gram[None], np.array([0]), penalties, np.empty((5, 4)), solution[None])
+    expected = np.linalg.solve(gram[:3, :3] + np.diag(penalties), gram[3, :3])
+    np.testing.assert_allclose(solution, expected, atol=1e-5)
 
 
 def test_the_prior_is_a_share_of_the_hedges_equations_centred_on_its_last_solution():
@@ -55,7 +63,7 @@ def test_a_value_and_a_hedge_that_differ_by_bin_are_recovered_across_chunks():
         expected.append((np.abs(x + 0.5) + m * (x > 0.7), np.where(x > 0.7, 2, m) * shock))
         observed[basis.TARGET] = np.sum(expected[-1], axis=0)
         chunks.put(chunk, observed, edges[0])
-    Fitter(model).fit(0, chunks, memory=0.0)
+    Fitter(model, 0.003).fit(0, chunks, memory=0.0)
     for chunk, parts in enumerate(expected):
         predicted = np.empty(np.shape(parts), "f")
         model.predict(0, chunks, chunk, *predicted)

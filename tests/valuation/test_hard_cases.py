@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.cases import MAKEHAM, SHORT, SIGMAS, changed, priced, solved, with_benefits
+from tests.cases import MAKEHAM, PAPER, SHORT, SIGMAS, WILD_MARKET, changed, priced, solved, with_benefits
 from vapricer.contract.charges import NO_CHARGE, ConstantCharge
 from vapricer.contract.surrender import Lapse
 from vapricer.errors import InputError, NoAnswerError
@@ -110,3 +110,19 @@ def test_lapses_can_make_a_fee_fair_where_holding_on_has_none():
 def test_paths_that_cannot_fit_in_memory_are_refused_before_any_work():
     with pytest.raises(InputError, match=r"train_paths = 16,777,216 .* the limit is"):
         priced(changed(MAKEHAM, simulation__train_paths=2**24, contract__dates_per_year=365))
+
+
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_the_hedge_cuts_noise_where_the_variance_sticks_at_zero(seed):
+    market = changed(WILD_MARKET, v0=0.01, theta=0.02, gamma=0.1, nu=0.6, rho=-0.9, hurst=0.5)
+    problem = changed(PAPER, market=market, contract__maturity=5.0, contract__fee__rate=0.02)
+    result = priced(changed(problem, simulation__seed=seed))
+    assert result.standard_error < result.unhedged_value.standard_error
+
+
+def test_a_value_ruled_by_extreme_paths_comes_with_a_warning():
+    """With positive correlation the fund's higher moments explode, and a ratchet pays on that tail."""
+    market = changed(WILD_MARKET, v0=0.09, theta=0.09, gamma=0.1, nu=0.6, rho=0.5)
+    problem = with_benefits(changed(PAPER, market=market, contract__dates_per_year=4), ratchet=True)
+    assert any("unreliable" in warning for warning in priced(problem).warnings)
+    assert not priced(SHORT).warnings

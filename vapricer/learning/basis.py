@@ -71,6 +71,11 @@ class Basis:
         """How many columns are value columns."""
         return sum("*d" not in name for name in self.columns)
 
+    @property
+    def orders(self) -> Array:
+        """Each column's degree in the market's increments; 0 for value columns and mortality's."""
+        return np.array([len(name.partition("*d")[2].strip("M")) for name in self.columns])
+
     def wanted(self, target: bool) -> Array:
         """The observed rows that these columns need, with the target's if they are to be fitted."""
         used = set("".join(self.columns))

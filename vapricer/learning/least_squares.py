@@ -43,10 +43,11 @@ def keep_prior(grams: Array, chosen: Array, first: int, weight: float, solutions
 
 
 @kernel
-def solve_normal(grams: Array, chosen: Array, factor: Array, solutions: Array) -> None:
+def solve_normal(grams: Array, chosen: Array, penalties: Array, factor: Array, solutions: Array) -> None:
     """Ridge regression of the column after the last unknown on the columns before it, by Cholesky.
 
-    Reads the lower triangle of each chosen matrix. An empty column gets zero. `factor` is work space.
+    Reads the lower triangle of each chosen matrix. `penalties` adds to the ridge, column by column. An empty
+    column gets zero. `factor` is work space.
     """
     size = solutions.shape[1]
     inverse = factor[size + 1]
@@ -59,7 +60,8 @@ def solve_normal(grams: Array, chosen: Array, factor: Array, solutions: Array) -
                 if j < i:
                     factor[i, j] = rest * inverse[j]
                 else:
-                    inverse[i] = 1.0 / math.sqrt(rest + _RIDGE * grams[b, i, i]) if rest > 1e-30 else 0.0
+                    ridge = _RIDGE * grams[b, i, i] + penalties[i]
+                    inverse[i] = 1.0 / math.sqrt(rest + ridge) if rest > 1e-30 else 0.0
         for j in range(size - 1, -1, -1):
             solutions[b, j] = coefficient = factor[size, j] * inverse[j]
             for k in range(j):

@@ -21,6 +21,9 @@ _ALWAYS_USED = 2048  # paths of a bin; beyond that, it is fitted on half an aver
 # A bin ignores the ratchet unless this many of its sampled paths have locked something in. The ratchet's
 # columns would be fitted to those few alone, and the error would grow from date to date.
 _LEAST_LOCKED_IN = 32
+# Each hedge column is fitted as if this much of a path, of the usual variance, had shown no gain from it.
+# Otherwise a bin of paths with hardly any variance gets a hedge that explodes on the first one with some.
+_PRIOR_PATHS = 0.1
 _VECTOR = 32  # paths that a vectorised loop takes in one turn
 
 
@@ -81,8 +84,9 @@ class LocalRegression:
 class Fitter:
     """Fits a regression date by date, backwards, leaning each hedge on that of the date after."""
 
-    def __init__(self, regression: LocalRegression) -> None:
-        self._regression = regression
+    def __init__(self, regression: LocalRegression, variance_per_period: float) -> None:
+        self._regression, orders = regression, regression.basis.orders
+        self._penalties = np.where(orders > 0, _PRIOR_PATHS * variance_per_period**orders, 0.0)
         padded = -(-(len(regression.basis.columns) + 1) // STRIDE) * STRIDE
         self._grams = np.zeros((regression.bins, padded, padded))
         self._threads = min(thread_count(), regression.bins)
@@ -117,7 +121,7 @@ class Fitter:
                 columns,
                 grams,
             )
-            solve_normal(grams, bins, factor, coefficients)
+            solve_normal(grams, bins, self._penalties, factor, coefficients)
 
         across_threads(fit_share, list(range(self._threads)))
 

@@ -74,7 +74,7 @@ def fit_regression(
     edges = _edges(walkers[:_EDGE_SAMPLE], most_bins, _PATHS_PER_COLUMN * len(basis.columns) / count)
     tilt = tilt_for(simulator.mean_variance.max()) if simulator.random_variance else 0.0
     regression = LocalRegression.unfitted(basis, simulator.market.rho or 0.0, tilt, edges)
-    fitter = Fitter(regression)
+    fitter = Fitter(regression, float(simulator.mean_variance.mean()))
     chunks = SortedChunks(len(training), training[0].count, regression.bins, basis.wanted(target=True))
     memories = _memories(contract)
 

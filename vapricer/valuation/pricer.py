@@ -17,11 +17,10 @@ if TYPE_CHECKING:
     from vapricer.valuation.engine import Engine
     from vapricer.valuation.rule import Rule
 
-_FLOORED_WARNING = (
-    0.1  # up to this share of floored steps, the measured bias is 0.01 per 100 at monthly steps
-)
+_FLOORED_WARNING = 0.1  # share of steps; up to it, the measured bias is 0.01 per 100 at monthly steps
 _LONG_STEP = 0.25  # years
 _WIDE_BRACKET = 0.005  # of the account
+_NOISY_PATH = 0.25  # one path's hedged deviation, as a share of the account; the base contract's is 0.002
 
 
 class Pricer:
@@ -80,6 +79,11 @@ class Pricer:
         if own.upper.value - reported.value.value > _WIDE_BRACKET * contract.account:
             warnings.append(
                 "The bounds are far apart. More simulation.train_paths usually brings them closer."
+            )
+        if own.value.standard_error * math.sqrt(own.test_paths or 0) > _NOISY_PATH * contract.account:
+            warnings.append(
+                "The hedge leaves much noise, usually in a few extreme paths, so the standard error is "
+                "itself unreliable. Check with another simulation.seed and more simulation.test_paths."
             )
         return {
             "behaviour": contract.surrender.behaviour,
