@@ -159,5 +159,5 @@ def learners() -> None:
     for learner in ("local-regression", "deep-signature", "plain-deep-signature"):
         start, result = time.perf_counter(), vapricer.price(_load(*size, f"policy.learner={learner}"))
         estimates = (result.rule_value, result.unhedged_value, result.network_gain)
-        figures = (f"{each.value:.4f} ± {each.standard_error:.4f}" if each else "" for each in estimates)
+        figures = (f"{each.value:.5f} ± {each.standard_error:.5f}" if each else "" for each in estimates)
         row(f"`{learner}`", *figures, f"{result.value_upper:.4f}", f"{time.perf_counter() - start:.0f}")

@@ -53,9 +53,8 @@ def sort_into_bins(
     for p in range(count):
         starts[numbers[p]] += 1
     total = 0
-    for b in range(
-        1, len(starts)
-    ):  # each entry becomes the start of the bin before, then counts up to its own
+    # Each entry becomes the start of the bin before, then counts up to its own.
+    for b in range(1, len(starts)):
         starts[b], total = total, total + starts[b]
     for p in range(count):
         order[np.uintp(starts[numbers[p]])] = p

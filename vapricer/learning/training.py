@@ -19,9 +19,8 @@ class Trainer:
     """Fits `networks` one date at a time, by least squares and Adam."""
 
     def __init__(self, networks: Networks, settings: NetworkSettings, generator: np.random.Generator) -> None:
-        torch.set_num_threads(
-            1
-        )  # the result then does not depend on the cores, and small batches lose nothing
+        # One thread: the result then does not depend on the cores, and small batches lose nothing.
+        torch.set_num_threads(1)
         self._networks, self._settings, self._generator = networks, settings, generator
         self._tensors: list[torch.Tensor] = []
         gain = 1.0 if networks.activation == "tanh" else 2.0 / (1.0 + networks.negative_slope**2)

@@ -136,7 +136,7 @@ def _remarks(record: Record) -> list[RenderableType]:
         lines.append(f"{rule}, on {record['test_paths']:,} independent paths.")
     if gain := record["network_gain"]:
         lines.append(
-            f"Network's gain over the regression: {gain['value']:+,.4f} ± {gain['standard_error']:,.4f}"
+            f"Network's gain over the regression: {gain['value']:+,.5f} ± {gain['standard_error']:,.5f}"
         )
     return [*lines, _files(record)]
 
