@@ -43,8 +43,8 @@ def fee_error_text(error: float) -> str:
     return f"{1e4 * error:.3f} bp" if error else "exact"
 
 
-def money_text(amount: float) -> str:
-    return f"{round(amount, 4) + 0.0:,.4f}"
+def money_text(amount: float, places: int = 4) -> str:
+    return f"{round(amount, places) + 0.0:,.{places}f}"
 
 
 def money_error_text(error: float) -> str:
@@ -158,7 +158,7 @@ def valuation_checks(record: Record) -> TextTable:
         "network_gain": "Network's gain over the local regression",
     }
     rows = [
-        [label, money_text(record[name]["value"]), money_text(record[name]["standard_error"])]
+        [label, *(money_text(record[name][part], places=5) for part in ("value", "standard_error"))]
         for name, label in estimates.items()
         if record[name]
     ]
