@@ -156,8 +156,13 @@ def learners() -> None:
     )
     row = table("Learners at a fee of 0.6%, on 2^17 training and 2^17 test paths", *headings)
     size = ("contract.fee.rate=0.006", "simulation.train_paths=131072", "simulation.test_paths=131072")
-    for learner in ("local-regression", "deep-signature", "plain-deep-signature"):
-        start, result = time.perf_counter(), vapricer.price(_load(*size, f"policy.learner={learner}"))
+    for learner, *tuning in (
+        ("local-regression",),
+        ("deep-signature",),
+        ("plain-deep-signature", "policy.network.learning_rate=0.00005"),
+    ):
+        scenario = _load(*size, f"policy.learner={learner}", *tuning)
+        start, result = time.perf_counter(), vapricer.price(scenario)
         estimates = (result.rule_value, result.unhedged_value, result.network_gain)
         figures = (f"{each.value:.5f} ± {each.standard_error:.5f}" if each else "" for each in estimates)
         row(f"`{learner}`", *figures, f"{result.value_upper:.4f}", f"{time.perf_counter() - start:.0f}")

@@ -11,7 +11,9 @@ simulation:
 policy:
   learner: plain-deep-signature
   signature: {level: 3, backend: iisignature}
-  network: {batch_size: 4096}
+  network:
+    batch_size: 4096
+    learning_rate: 0.00005        # the best of four on validation paths (docs/validation.md)
 
 solver:
   method: bisection
