@@ -88,7 +88,9 @@ def test_the_one_step_forecast_is_the_schemes_own_outlook():
 def test_the_long_forecast_predicts_the_remaining_variance_without_bias():
     process, drawn = PAPER_MARKET.variance, draw(PAPER_MARKET.variance, 80, 50_000)
     mean, response = mean_and_response(process, STEP, 80)
-    forecast = Forecast(mean, response, 80)(drawn.shock)[50]
-    miss = drawn.integral[50:].sum(axis=0) / mean[50:].sum() - (1 + forecast)
-    for moment in (miss, miss * forecast):
-        assert abs(moment.mean()) < SIGMAS * stats.sem(moment)
+    fit = stats.linregress(
+        Forecast(mean, response, 80)(drawn.shock)[50], drawn.integral[50:].sum(axis=0) / mean[50:].sum()
+    )
+    # Doubled: the formula's error ignores uneven variance.
+    assert abs(fit.slope - 1) < 2 * SIGMAS * fit.stderr
+    assert abs(fit.intercept - 1) < SIGMAS * fit.intercept_stderr
