@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import vapricer
-from benchmarks.measuring import BASE, REGRESSION, WILD, table
+from benchmarks.measuring import BASE, CONFIGS, REGRESSION, WILD, table
 from vapricer.valuation.pricer import Pricer
 
 _CHARGE = "contract.surrender.charge"
@@ -156,10 +156,11 @@ def learners() -> None:
     )
     row = table("Learners at a fee of 0.6%, on 2^17 training and 2^17 test paths", *headings)
     size = ("contract.fee.rate=0.006", "simulation.train_paths=131072", "simulation.test_paths=131072")
-    for learner, *tuning in (
-        ("local-regression",),
-        ("deep-signature",),
-        ("plain-deep-signature", "policy.network.learning_rate=0.00005"),
+    tuned = vapricer.load_scenario(CONFIGS / "paper.yaml").problem().policy.network.learning_rate
+    for learner, tuning in (
+        ("local-regression", ()),
+        ("deep-signature", ()),
+        ("plain-deep-signature", (f"policy.network.learning_rate={tuned}",)),
     ):
         scenario = _load(*size, f"policy.learner={learner}", *tuning)
         start, result = time.perf_counter(), vapricer.price(scenario)
