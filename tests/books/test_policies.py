@@ -30,7 +30,7 @@ def built(tmp_path):
         (tmp_path / "p.csv").write_text(rows)
         scenario = vapricer.load_scenario(tmp_path / "s.yaml")
         file = PolicyFile(tmp_path / "p.csv", scenario.settings["portfolio"])
-        return scenario, list(map(PolicyBuilder(scenario, file, IN_MEMORY), file))
+        return scenario, list(map(PolicyBuilder(scenario, file.layout, IN_MEMORY), file))
 
     return build
 

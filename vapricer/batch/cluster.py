@@ -5,13 +5,14 @@ import os
 import pkgutil
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from typing import Any
 
 import vapricer
 from vapricer.batch.cases import CRASHED, Case, Outcome, compute, first_refusal
+from vapricer.batch.workers import Item, Result
 from vapricer.errors import InputError, VapricerError
 from vapricer.fingerprint import SOURCE
 from vapricer.progress import Progress
@@ -90,6 +91,9 @@ class Cluster:
         if isinstance(error, KilledWorker):
             return case, Outcome.failure(case, CRASHED, "Every worker that tried it died. Check their logs.")
         return case, Outcome.failure(case, "error", f"A worker failed with {type(error).__name__}: {error}")
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        return map(work, items)
 
     def close(self) -> None:
         with suppress(OSError):

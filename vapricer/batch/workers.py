@@ -1,16 +1,22 @@
 """Where cases run: in this process, or in several on this machine."""
 
 import multiprocessing
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, islice
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from vapricer.batch.cases import CRASHED, Case, Outcome, compute, first_refusal
-from vapricer.batch.child import serve
+from vapricer.batch.child import Chore, serve
 from vapricer.threads import thread_count
 from vapricer.valuation.limits import memory_available
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_AHEAD = 4  # results for each process that may wait behind a slower one
 
 
 class Workers(Protocol):
@@ -26,6 +32,10 @@ class Workers(Protocol):
 
     def collect(self) -> tuple[Case, Outcome]:
         """Wait for any submitted case to end."""
+
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """`work(item)` for each, in order, while no case runs. It stays on this machine, whose files it
+        may need, and is not stored."""
 
     def close(self) -> None:
         """Abandon whatever is running."""
@@ -50,6 +60,9 @@ class ThisProcess:
         case = self._submitted.pop()
         return case, compute(case, self._memory)
 
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        return map(work, items)
+
     def close(self) -> None:
         self._submitted.clear()
 
@@ -70,8 +83,7 @@ class LocalProcesses:
         return first_refusal(cases, self._memory)
 
     def submit(self, case: Case) -> None:
-        idle = (pipe for pipe, process in self._processes.items() if process.is_alive())
-        pipe = next((pipe for pipe in idle if pipe not in self._running), None) or self._start()
+        pipe = self._idle(self._running)
         self._running[pipe] = case
         with suppress(OSError):  # `collect` finds that the process has died
             pipe.send(case)
@@ -88,9 +100,47 @@ class LocalProcesses:
             case, CRASHED, f"Its process {how}. If memory ran out, use fewer --jobs. Run again to retry."
         )
 
+    def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+        """What fails in a process is done again here, where an error can be raised."""
+        busy: dict[Any, tuple[int, Item]] = {}
+        done: dict[int, Result] = {}
+        briefed, yielded = set(), 0
+
+        def collect() -> None:
+            pipe: Any = wait(list(busy))[0]
+            number, item = busy.pop(pipe)
+            try:
+                answer = pipe.recv()
+            except (EOFError, OSError):
+                answer = None
+                self._end(pipe)
+            done[number] = answer[0] if answer else work(item)
+
+        items = iter(items)
+        first = list(islice(items, self.count))
+        while len(self._processes) < len(first):  # together, since sending to one waits until it is up
+            self._start()
+        for number, item in enumerate(chain(first, items)):
+            while len(busy) >= self.count or (yielded not in done and len(done) > _AHEAD * self.count):
+                collect()
+            busy[pipe := self._idle(busy)] = number, item
+            with suppress(OSError):
+                pipe.send(Chore(None if pipe in briefed else work, item))
+            briefed.add(pipe)
+            while yielded in done:
+                yield done.pop(yielded)
+                yielded += 1
+        while busy:
+            collect()
+        yield from (done[number] for number in sorted(done))
+
     def close(self) -> None:
         for pipe in list(self._processes):
             self._end(pipe)
+
+    def _idle(self, busy: Container[Any]) -> Any:
+        idle = (pipe for pipe, process in self._processes.items() if pipe not in busy and process.is_alive())
+        return next(idle, None) or self._start()
 
     def _start(self) -> Any:
         context = multiprocessing.get_context("spawn")  # a fork would inherit the folder's lock

@@ -1,6 +1,7 @@
 """A book's units of work: batches of policies, and policies that are simulated one at a time."""
 
 import base64
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -23,10 +24,13 @@ _NOT_FINITE = "The value is not a finite number. Check the market and mortality.
 
 @dataclass(frozen=True)
 class BatchCase(Case):
-    """Its one problem has the members' market and settings. `content` is a digest of the members."""
+    """Its one problem has the members' market and settings. `content` is a digest of the members.
+
+    `members` unpacks them, which is left to the process that values them.
+    """
 
     method: Method = "formula"
-    members: tuple[Member, ...] = ()
+    members: Callable[[], tuple[Member, ...]] = tuple
     content: str = ""
     greeks: bool = False
     attempt: int = 0
@@ -48,7 +52,7 @@ class BatchCase(Case):
 
     def solve(self, problem: Problem, memory: float) -> Record:
         with threadpool_limits(1, "blas"):  # as in a worker, or sums would round differently with --jobs
-            figures = self._figures(Batch(problem, self.members, self.greeks, self.attempt))
+            figures = self._figures(Batch(problem, self.members(), self.greeks, self.attempt))
         for column in figures.values.values():
             for position in np.flatnonzero(~np.isfinite(column)).tolist():
                 figures.failures.setdefault(position, _NOT_FINITE)

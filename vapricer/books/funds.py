@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+from vapricer.books.layout import Layout
 from vapricer.books.policy_columns import ACCOUNT, ALLOCATION, IN_FUND, RowError
-from vapricer.books.policy_file import PolicyFile
 from vapricer.errors import InputError
 from vapricer.models.funds import CASH, INDEX
 from vapricer.scenario.scenario import Scenario
@@ -13,17 +13,17 @@ from vapricer.scenario.scenario import Scenario
 _ROUNDING = 1e-3  # by which funds may miss the account, as a share of it
 
 
-def check_funds(scenario: Scenario, file: PolicyFile) -> Iterator[str]:
+def check_funds(scenario: Scenario, layout: Layout) -> Iterator[str]:
     """Refuse funds that the market lacks, and warn if fund values seem to be given in vain."""
     known = [INDEX, CASH, *(scenario.settings["market"]["funds"] or ())]
-    named = [key.removeprefix(IN_FUND) for key in file.columns if key.startswith(IN_FUND)]
+    named = [key.removeprefix(IN_FUND) for key in layout.columns if key.startswith(IN_FUND)]
     if unknown := [name for name in named if name not in known]:
         place = scenario.document.origins.place(("portfolio", "funds", unknown[0]))
         raise InputError(
             f"{place}: portfolio.funds names {unknown[0]!r}, which is not one of: {', '.join(known)}. "
             "Correct it, or define it in market.funds."
         )
-    if not named and known[2:] and ACCOUNT in file.columns and file.columns[ACCOUNT].parts[1:]:
+    if not named and known[2:] and ACCOUNT in layout.columns and layout.columns[ACCOUNT].parts[1:]:
         yield "The account's parts are added up, but do not set its allocation. See portfolio.funds."
 
 

@@ -5,15 +5,19 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
 from pydantic_core import PydanticSerializationError, to_json
 
 from vapricer.batch.cases import Record
-from vapricer.batch.result_rows import GREEK_TYPES, greek_cells, result_row, result_types, table_writer
+from vapricer.batch.result_rows import GREEK_TYPES, greek_cells, result_row, result_types
+from vapricer.batch.table_files import Block, Types, block_of, table_writer, write_table
+from vapricer.batch.workers import Workers
 from vapricer.books.policy_file import PolicyFile
-from vapricer.books.records import records
+from vapricer.books.records import Page, pages, records
 from vapricer.books.results import TERMS, Results
 from vapricer.books.totals import TOTAL_TYPES, group_totals, total, yearly
 from vapricer.scenario.grammar import Settings
@@ -34,6 +38,7 @@ def store_results(
     file: PolicyFile,
     greeks: bool,
     page: Callable[[Record], str] | None,
+    workers: Workers,
 ) -> Record:
     """Returns the artefact's record and files, with the first rows as `shown`. `page` makes HTML of it."""
     valued, portfolio = results.valued, complete(scenario.settings["portfolio"])
@@ -48,7 +53,7 @@ def store_results(
         ) as draft,
         draft.path("portfolio.json").open("wb") as listing,
     ):
-        shown, of_rows = _write_rows(results, draft, listing, types, store)
+        of_rows = _write_rows(results, draft, listing, types, store, workers)
         _write_table(draft, "portfolio-total", TOTAL_TYPES | extra, [whole])
         if groups:
             _write_table(draft, "portfolio-groups", {"group": str} | TOTAL_TYPES | extra, groups)
@@ -61,7 +66,7 @@ def store_results(
         html = draft.path("portfolio.html") if page else None
         computed = int(results.computed.sum())
         summary = draft.record | {
-            "valuation_date": file.today and file.today.isoformat(),
+            "valuation_date": file.layout.today and file.layout.today.isoformat(),
             "by": file.grouped_by,
             "groups": groups,
             "cash_flows": flows,
@@ -72,31 +77,32 @@ def store_results(
         if page and html:
             html.write_text(page(summary), encoding="utf-8", errors="backslashreplace")
         listing.write(f"\n], {json.dumps(plain(summary)).removeprefix('{')}\n".encode())
-    return summary | {"shown": shown}
+    return summary | {"shown": list(islice(records(next(pages(results)), greeks), SHOWN))}
 
 
 def _write_rows(
-    results: Results, draft: Draft, listing: BinaryIO, types: dict[str, type], store: Store
-) -> tuple[list[Record], Counter[str]]:
-    """Returns the first few, and how many rows have each warning."""
-    shown: list[Record] = []
+    results: Results, draft: Draft, listing: BinaryIO, types: Types, store: Store, workers: Workers
+) -> Counter[str]:
+    """Returns how many rows have each warning."""
     warnings: Counter[str] = Counter()
-    listing.write(b'{"policies": [')
     with (
         table_writer(draft, "portfolio", types) as add,
         store.progress.task("Writing results", len(results)) as advance,
     ):
-        for number, record in enumerate(records(results, "delta" in types, "group" in types)):
-            listing.write(b",\n" if number else b"\n")
-            listing.write(_ascii_json(record))
-            add([result_row(record)])
-            for warning in record.get("warnings", ()):
-                warnings[warning] += 1
-            if number < SHOWN:
-                shown.append(record)
-            if number % 1024 == 1023:
-                advance(1024)
-    return shown, warnings
+        for number, (text, block, warned) in enumerate(workers.map(partial(_encoded, types), pages(results))):
+            listing.write(b",\n" if number else b'{"policies": [\n')
+            listing.write(text)
+            add(block)
+            warnings.update(warned)
+            advance(block.rows)
+    return warnings
+
+
+def _encoded(types: Types, page: Page) -> tuple[bytes, Block, Counter[str]]:
+    """The page as JSON and as rows of the table, and how many of its rows have each warning."""
+    found = list(records(page, "delta" in types))
+    warnings = Counter(warning for record in found for warning in record.get("warnings", ()))
+    return b",\n".join(map(_ascii_json, found)), block_of(list(map(result_row, found)), types), warnings
 
 
 def _commonest(warnings: Counter[str]) -> dict[str, int]:
@@ -118,9 +124,8 @@ def _ascii_json(record: Record) -> bytes:
     return json.dumps(record, allow_nan=False).encode()
 
 
-def _write_table(draft: Draft, stem: str, types: dict[str, type], rows: list[Record]) -> None:
-    with table_writer(draft, stem, types) as add:
-        add([row | greek_cells(row) for row in rows])
+def _write_table(draft: Draft, stem: str, types: Types, rows: list[Record]) -> None:
+    write_table(draft, stem, types, [row | greek_cells(row) for row in rows])
 
 
 def _doubts(whole: Record, portfolio: Settings) -> list[str]:

@@ -3,9 +3,11 @@
 import hashlib
 from array import array
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 from vapricer.books.funds import check_funds, settle_funds
+from vapricer.books.layout import Layout
 from vapricer.books.lives import Lives
 from vapricer.books.policy_columns import (
     ACCOUNT,
@@ -20,7 +22,7 @@ from vapricer.books.policy_columns import (
     RowError,
     kind_of,
 )
-from vapricer.books.policy_file import PolicyFile, Row
+from vapricer.books.policy_file import Row
 from vapricer.books.products import Product, Products
 from vapricer.books.riders import BENEFITS, WITHDRAWALS, settle_riders
 from vapricer.books.sexes import Sexes
@@ -28,6 +30,9 @@ from vapricer.books.shapes import Shape, number_reader
 from vapricer.books.timing import settle_times
 from vapricer.contract.terms import Contract
 from vapricer.errors import InputError
+from vapricer.models.calibration import calibrate
+from vapricer.models.market_fit import MarketFit
+from vapricer.models.market_misfit import MarketRequest
 from vapricer.models.mortality import Mortality
 from vapricer.scenario import fund_checks
 from vapricer.scenario.document import Change
@@ -70,26 +75,32 @@ def identity(policy_id: str) -> int:
 class PolicyBuilder:
     """The first row of each shape goes through the whole scenario, and so does any row that is at fault."""
 
-    def __init__(self, scenario: Scenario, file: PolicyFile, fits: Fits) -> None:
+    def __init__(self, scenario: Scenario, layout: Layout, fits: Fits) -> None:
         self._scenario = scenario
-        self._file, self._fits = file, fits
+        self._layout, self._fits = layout, fits
         self._products, self._sexes, self._lives = Products(scenario), Sexes(), Lives(fits)
         self._shapes: dict[tuple[Any, ...], tuple[Shape, Problem]] = {}
         self._nested = [
             (outer, inner)
-            for outer in file.columns
-            for inner in file.columns
+            for outer in layout.columns
+            for inner in layout.columns
             if inner.startswith(f"{outer}.")
         ]
-        self._dotted = [key for key in file.columns if kind_of(key) == "setting"]
+        self._dotted = [key for key in layout.columns if kind_of(key) == "setting"]
         self._fitted = bool(market.left_out(scenario.settings["market"]))
-        self._funds = [key for key in file.columns if key.startswith(IN_FUND)]
-        self._has_accounts = ACCOUNT in file.columns or bool(self._funds)
-        self._of_market = list(check_funds(scenario, file))
+        self._funds = [key for key in layout.columns if key.startswith(IN_FUND)]
+        self._has_accounts = ACCOUNT in layout.columns or bool(self._funds)
+        self._of_market = list(check_funds(scenario, layout))
         try:
             market.build(scenario.settings["market"], fits, self._of_market)
         except SettingError as fault:
             raise scenario.document.origins.error(fault) from None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy in another process starts afresh, but for the market's fit, which is slow and is stored."""
+        requests = [self._scenario.market_request()] if self._fitted else []
+        fitted = {request: self._fits.market(request) for request in requests}
+        return _afresh, (self._scenario, self._layout, fitted)
 
     def __call__(self, row: Row) -> Policy | str:
         """The policy, or else why there is none, with its line."""
@@ -98,9 +109,9 @@ class PolicyBuilder:
         try:
             return self._policy(row)
         except RowError as fault:
-            return f"{self._file.place(row.line, fault.key)}: {fault.complaint}"
+            return f"{self._layout.place(row.line, fault.key)}: {fault.complaint}"
         except InputError as error:
-            place, message = self._file.place(row.line), str(error)
+            place, message = self._layout.place(row.line), str(error)
             return message if place in message else f"{place}: {message}"
 
     def _policy(self, row: Row) -> Policy:
@@ -118,7 +129,7 @@ class PolicyBuilder:
                 values[key] = _as_read(key, values[key])
         shares = settle_funds(values, self._funds) if self._funds else {}
         warnings = [
-            *settle_times(values, product.terms, self._file.today),
+            *settle_times(values, product.terms, self._layout.today),
             *settle_riders(values, product.terms),
         ]
         if self._has_accounts and not values.keys() & {ACCOUNT, PREMIUM}:
@@ -163,17 +174,21 @@ class PolicyBuilder:
             if outer in values and inner in values:
                 rest = tuple(inner.removeprefix(f"{outer}.").split("."))
                 if not isinstance(values[outer], dict) or lookup(values[outer], rest) is not None:
-                    other = self._file.columns[inner].heading
+                    other = self._layout.columns[inner].heading
                     raise RowError(outer, f"this and column {other!r} both give {inner}. Keep one.")
 
     def _laid_over(self, product: Product, values: dict[str, Any], sex: str | None, line: int) -> Scenario:
         """Mappings come before the keys inside them."""
-        changes = [Change(key, value, self._file.place(line, key)) for key, value in values.items()]
+        changes = [Change(key, value, self._layout.place(line, key)) for key, value in values.items()]
         changes.sort(key=lambda change: change.key.count("."))
         scenario = replace(self._scenario, document=product.document.changed(changes))
         if not scenario.has_fee:
             raise RowError(FEE, "there is no fee. Give one here, or contract.fee.rate in the scenario.")
-        return self._sexes(scenario, sex, self._file.place(line, SEX)) if sex else scenario
+        return self._sexes(scenario, sex, self._layout.place(line, SEX)) if sex else scenario
+
+
+def _afresh(scenario: Scenario, layout: Layout, fitted: dict[MarketRequest, MarketFit]) -> PolicyBuilder:
+    return PolicyBuilder(scenario, layout, Fits(cache(calibrate), fitted.__getitem__))
 
 
 def _as_read(key: str, value: Any) -> Any:

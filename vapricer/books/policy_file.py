@@ -3,16 +3,16 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vapricer.books.cells import BLANK, coded, column_reader
 from vapricer.books.conventions import conventions, drop_rivals
 from vapricer.books.heading_row import policy_source
 from vapricer.books.headings import Headings
-from vapricer.books.policy_columns import ID, PRODUCT, TODAY, sources_of
+from vapricer.books.layout import Layout
+from vapricer.books.policy_columns import ID, PRODUCT, TODAY
 from vapricer.books.starter import starter
 from vapricer.books.survey import Survey
 from vapricer.errors import InputError
@@ -26,15 +26,14 @@ _TOTAL = re.compile(r"(grand |sub-? ?)?totals?:?|sum:?", re.IGNORECASE)
 _LISTED = 20
 
 
-@dataclass(slots=True)
-class Row:
+class Row(NamedTuple):
     """`values` holds the cells that are not blank, by key. With a `fault`, the row cannot be valued."""
 
     line: int
     id: str
-    values: dict[str, Any] = field(default_factory=dict)
-    fault: str | None = None
-    group: str | None = None
+    values: dict[str, Any]
+    fault: str | None
+    group: str | None
 
 
 class PolicyFile:
@@ -52,14 +51,15 @@ class PolicyFile:
             headings, (cells for _, cells in self._body() if self._is_selected(cells))
         )
         self._conventions, wanted, self._doubts = conventions(headings, survey, portfolio, path)
+        of_sheet = f", sheet {self._source.head.name!r}" if self._source.head.name else ""
+        self.layout = Layout(f"{path}{of_sheet}", headings.columns, self._conventions.today)
         if headings.problems:
-            problems = "\n".join(f"{self.place(line)}: {each}" for each in headings.problems)
+            problems = "\n".join(f"{self.layout.place(line)}: {each}" for each in headings.problems)
             section = starter(headings, portfolio, wanted, survey.values[PRODUCT])
             raise InputError(
                 f"{problems}\nTo ignore a column, list it in portfolio.ignore, or start its heading with #."
                 + (f"\nA section to start from, for the scenario:\n\n{section}" if section else "")
             )
-        self.columns, self.today = headings.columns, self._conventions.today
         self.grouped_by = by
         self.warnings: list[str] = []
         self.not_selected = 0
@@ -74,13 +74,14 @@ class PolicyFile:
         return self._survey.rows
 
     def __iter__(self) -> Iterator[Row]:
+        names, columns = self._headings.all, self.layout.columns
         readers = [
             (key, column_reader(column, self._conventions))
-            for key, column in self.columns.items()
+            for key, column in columns.items()
             if key not in (ID, TODAY)
         ]
-        names, id_index, group = self._headings.all, self.columns[ID].parts[0].index, self._headings.group
-        reach = 1 + max(part.index for column in self.columns.values() for part in column.parts)
+        id_index = columns[ID].parts[0].index
+        reach = 1 + max(part.index for column in columns.values() for part in column.parts)
         last = max(index for index, name in enumerate(names) if name)
         # A cell beyond this has slipped there. In a workbook none can, and it is an unheaded column.
         width = last + 1 if self._source.head.delimiter else len(names)
@@ -95,18 +96,15 @@ class PolicyFile:
                 short.append(line)
             if len(cells) < len(names):
                 cells = cells + [""] * (len(names) - len(cells))
-            slipped = any(cell != "" for cell in cells[width:])
+            slipped = len(cells) > width and any(cell != "" for cell in cells[width:])
             if not (slipped or self._is_selected(cells)):
                 unselected[
                     ", ".join(repr(cell_text(cells[part.index])) for part, _ in self._headings.selection)
                 ] += 1
                 continue
-            filled.update(index for index in unheaded if cells[index] != "")
-            row, key = Row(line, cell_text(cells[id_index])), ""
-            if group:
-                row.group = cell_text(coded(group, cells[group.parts[0].index]) or "") or cell_text(
-                    cells[group.parts[0].index]
-                )
+            if unheaded:
+                filled.update(index for index in unheaded if cells[index] != "")
+            policy_id, values, fault, key = cell_text(cells[id_index]), {}, None, ""
             try:
                 if slipped:
                     raise InputError(
@@ -114,24 +112,21 @@ class PolicyFile:
                         "Put quotes round any cell that holds the separator."
                     )
                 key = ID
-                _check_id(row, first_lines.setdefault(row.id, line))
+                _check_id(policy_id, line, first_lines.setdefault(policy_id, line))
                 for key, read in readers:
                     if (value := read(cells)) is not BLANK:
-                        row.values[key] = value
+                        values[key] = value
             except InputError as error:
-                row.fault = f"{self.place(line, key)}: {error}"
-            yield row
+                fault = f"{self.layout.place(line, key)}: {error}"
+            yield Row(line, policy_id, values, fault, self._group(cells))
         self.not_selected = unselected.total()
         self.warnings = self._warnings(filled, remarks, short, unselected)
 
-    def place(self, line: int, key: str | None = None) -> str:
-        sheet = f", sheet {self._source.head.name!r}" if self._source.head.name else ""
-        column = f", column {self.columns[found].heading!r}" if key and (found := self._giving(key)) else ""
-        return f"{self.path}{sheet}, line {line}{column}"
-
-    def _giving(self, key: str) -> str | None:
-        """The key of the column from which a scenario key was worked out, if that is clear."""
-        return next((each for each in (key, *sources_of(key)) if each in self.columns), None)
+    def _group(self, cells: list[Cell]) -> str | None:
+        if not (column := self._headings.group):
+            return None
+        cell = cells[column.parts[0].index]
+        return cell_text(coded(column, cell) or "") or cell_text(cell)
 
     def _body(self) -> Iterator[tuple[int, list[Cell]]]:
         """The rows below the headings, without those that repeat them."""
@@ -139,7 +134,7 @@ class PolicyFile:
         return (each for each in islice(self._source.rows(), self._top, None) if each[1] not in tops)
 
     def _is_selected(self, cells: list[Cell]) -> bool:
-        return all(
+        return not self._headings.selection or all(
             cell_text(cells[part.index] if part.index < len(cells) else "").casefold() in wanted
             for part, wanted in self._headings.selection
         )
@@ -178,12 +173,12 @@ class PolicyFile:
         return [f"{self.path}: {each}" for each in found]
 
 
-def _check_id(row: Row, first_line: int) -> None:
-    if not row.id:
+def _check_id(policy_id: str, line: int, first_line: int) -> None:
+    if not policy_id:
         raise InputError("the id is missing. Give each policy its own.")
-    if is_error(row.id):
-        raise InputError(f"the id is {row.id}, a spreadsheet's error. Mend the formula, or write the id.")
-    if first_line != row.line:
+    if is_error(policy_id):
+        raise InputError(f"the id is {policy_id}, a spreadsheet's error. Mend the formula, or write the id.")
+    if first_line != line:
         raise InputError(
-            f"id {row.id!r} is on line {first_line} too. Give each policy its own, or use a count."
+            f"id {policy_id!r} is on line {first_line} too. Give each policy its own, or use a count."
         )

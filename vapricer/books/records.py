@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterator
 from dataclasses import fields
-from typing import Any
+from typing import Any, NamedTuple
 
+from vapricer.arrays import Array
 from vapricer.batch.cases import OK, Record
 from vapricer.batch.result_rows import INSURER
 from vapricer.books.results import GIVEN, TERMS, Results, Words
@@ -14,7 +15,7 @@ from vapricer.valuation.results import PriceResult
 
 WIDE_BRACKET = "The bounds are far apart. Lower portfolio.target_bracket, or value the policy with price."
 
-_AT_ONCE = 2048
+_PAGE = 2048  # rows
 _WIDE = 0.005  # of the account
 _ESTIMATES = ("value", "value_upper", *SPLIT, *INSURER)
 _WITH_RARE_PAYMENTS = ("value", "value_upper", "guarantee_cost", "net_liability")
@@ -22,50 +23,78 @@ _FIGURES = ("no_surrender_value", "lapse_value", "surrendered_share", "surrender
 _OF_PRICE = tuple(each.name for each in fields(PriceResult) if each.name not in ("cash_flows", "block_means"))
 
 
-def records(results: Results, greeks: bool, grouped: bool) -> Iterator[Record]:
+class Page(NamedTuple):
+    """Some rows of the results, which any process can make records of. Rows count from the page's first.
+    A column of `values` or `errors` that is absent is zero."""
+
+    ids: list[str]
+    groups: list[str | None]
+    words: list[Words]
+    lines: Array
+    paths: Array
+    built: Array
+    given: Array
+    values: dict[str, Array]
+    errors: dict[str, Array]
+    failures: dict[int, tuple[str, str]]
+    priced: dict[int, Record]
+
+
+def pages(results: Results) -> Iterator[Page]:
     """In the file's order."""
-    words, groups = list(results.words.known), list(results.groups.known)
+    texts = zip(results.groups.runs(_PAGE), results.words.runs(_PAGE), strict=True)
+    for start, (groups, words) in zip(range(0, len(results), _PAGE), texts, strict=True):
+        rows = slice(start, start + len(words))
+        yield Page(
+            results.ids[rows],
+            groups,
+            words,
+            results.lines[rows],
+            results.paths[rows],
+            results.built[rows],
+            results.given[rows],
+            {name: column[rows] for name, column in results.values.items()},
+            {name: column[rows] for name, column in results.errors.items()},
+            _among(results.failures, rows),
+            _among(results.records, rows),
+        )
+
+
+def _among(by_row: dict[int, Any], rows: slice) -> dict[int, Any]:
+    return {row - rows.start: by_row[row] for row in range(rows.start, rows.stop) if row in by_row}
+
+
+def records(page: Page, greeks: bool) -> Iterator[Record]:
+    def column(table: dict[str, Array], name: str) -> list[float]:
+        return table[name].tolist() if name in table else [0.0] * len(page.ids)
+
+    def estimates(name: str) -> list[Record]:
+        pairs = zip(column(page.values, name), column(page.errors, name), strict=True)
+        return [{"value": value, "standard_error": error} for value, error in pairs]
+
     estimated = (*_ESTIMATES, *GREEKS * greeks)
-    for start in range(0, len(results), _AT_ONCE):
-        rows = range(start, min(start + _AT_ONCE, len(results)))
-
-        def part(table: Any, name: str, rows: range = rows) -> list[float]:
-            return table[name][rows.start : rows.stop].tolist() if name in table else [0.0] * len(rows)
-
-        estimates = [
-            [
-                {"value": value, "standard_error": error}
-                for value, error in zip(part(results.values, name), part(results.errors, name), strict=True)
-            ]
-            for name in estimated
-        ]
-        columns = (results.lines, results.groups.codes, results.words.codes, results.paths, results.given)
-        figures = zip(*(part(results.values, name) for name in _FIGURES), strict=True)
-        for row, line, group, said, paths, numbers, found, others in zip(
-            rows,
-            *(each[start : rows.stop].tolist() for each in columns),
-            zip(*estimates, strict=True),
-            figures,
-            strict=True,
-        ):
-            record: Record = {"id": results.ids[row], "status": OK, "line": line}
-            if grouped:
-                record["group"] = groups[group]
-            given = dict(zip(GIVEN, numbers, strict=True))
-            if results.built[row]:
-                record |= {"count": given["count"], "sex": words[said].sex}
-                record |= {name: None if given[name] != given[name] else given[name] for name in TERMS}
-            if row in results.failures:
-                record["status"], record["error"] = results.failures[row]
-                record |= {"warnings": list(words[said].warnings)} if results.built[row] else {}
-            elif priced := results.records.get(row):
-                record |= priced | {"warnings": [*words[said].warnings, *priced["warnings"]]}
-                del record["block_means"]
-            else:
-                _add_figures(
-                    record, given, words[said], dict(zip(estimated, found, strict=True)), others, paths
-                )
-            yield record
+    found = zip(*map(estimates, estimated), strict=True)
+    figures = zip(*(column(page.values, name) for name in _FIGURES), strict=True)
+    numbers = (each.tolist() for each in (page.lines, page.paths, page.built, page.given))
+    for row, (words, line, paths, built, terms, own, others) in enumerate(
+        zip(page.words, *numbers, found, figures, strict=True)
+    ):
+        record: Record = {"id": page.ids[row], "status": OK, "line": line}
+        if page.groups[row] is not None:
+            record["group"] = page.groups[row]
+        given = dict(zip(GIVEN, terms, strict=True))
+        if built:
+            record |= {"count": given["count"], "sex": words.sex}
+            record |= {name: None if math.isnan(given[name]) else given[name] for name in TERMS}
+        if row in page.failures:
+            record["status"], record["error"] = page.failures[row]
+            record |= {"warnings": list(words.warnings)} if built else {}
+        elif priced := page.priced.get(row):
+            record |= priced | {"warnings": [*words.warnings, *priced["warnings"]]}
+            del record["block_means"]
+        else:
+            _add_figures(record, given, words, dict(zip(estimated, own, strict=True)), others, paths)
+        yield record
 
 
 def _add_figures(

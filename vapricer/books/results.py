@@ -1,7 +1,8 @@
 """What is known of each row of a book, column by column, which takes a few hundred bytes a row."""
 
+from array import array
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -30,14 +31,58 @@ class Words(NamedTuple):
 
 
 class Interned:
-    """A column of few distinct values."""
+    """A column of few distinct values. `codes` has each row's place among those `known`."""
 
-    def __init__(self, size: int) -> None:
-        self.codes = np.zeros(size, np.int32)
+    def __init__(self) -> None:
         self.known: dict[Any, int] = {}
+        self.codes = array("i")
 
-    def __setitem__(self, row: int, value: Hashable) -> None:
-        self.codes[row] = self.known.setdefault(value, len(self.known))
+    def append(self, value: Hashable) -> None:
+        self.codes.append(self._code(value))
+
+    def extend(self, other: "Interned") -> None:
+        own_codes = [self._code(value) for value in other.known]
+        self.codes.extend([own_codes[code] for code in other.codes])
+
+    def runs(self, size: int) -> Iterator[list[Any]]:
+        """The values, for so many rows at a time."""
+        known = list(self.known)
+        for start in range(0, len(self.codes), size):
+            yield [known[code] for code in self.codes[start : start + size]]
+
+    def _code(self, value: Hashable) -> int:
+        return self.known.setdefault(value, len(self.known))
+
+
+class Entries:
+    """What reading tells of a run of rows. `given` has GIVEN for one row after another, and `faults` says
+    why a row, by its position, is no policy."""
+
+    def __init__(self) -> None:
+        self.ids: list[str] = []
+        self.lines, self.given = array("q"), array("d")
+        self.words, self.groups = Interned(), Interned()
+        self.faults: dict[int, str] = {}
+
+    def add(self, row: Row, policy: Policy, words: Words) -> None:
+        contract = policy.contract
+        guarantees = [
+            each.guarantee if each else NO_FIGURE
+            for each in (contract.maturity_benefit, contract.death_benefit)
+        ]
+        terms = (contract.age, contract.maturity, contract.elapsed, contract.account, *guarantees)
+        self._append(row, words, (policy.count, *terms, contract.fee.rate, contract.unit))
+
+    def refuse(self, row: Row, fault: str) -> None:
+        self.faults[len(self.ids)] = fault
+        self._append(row, Words(), (0.0,) * len(GIVEN))
+
+    def _append(self, row: Row, words: Words, given: tuple[float, ...]) -> None:
+        self.ids.append(row.id)
+        self.lines.append(row.line)
+        self.given.extend(given)
+        self.words.append(words)
+        self.groups.append(row.group)
 
 
 class Results:
@@ -49,7 +94,7 @@ class Results:
         self.given = np.zeros((most, len(GIVEN)))
         self.values: dict[str, Array] = defaultdict(lambda: np.zeros(most))
         self.errors: dict[str, Array] = defaultdict(lambda: np.zeros(most))
-        self.words, self.groups = Interned(most), Interned(most)
+        self.words, self.groups = Interned(), Interned()
         self.built, self.computed = np.zeros((2, most), bool)
         self.failures: dict[int, tuple[str, str]] = {}  # the status, and why
         self.records: dict[int, Record] = {}
@@ -67,22 +112,16 @@ class Results:
         found[list(self.failures)] = False
         return found
 
-    def enter(self, row: Row, policy: Policy | str, words: Words) -> int:
-        """The row's number."""
-        number = len(self.ids)
-        self.ids.append(row.id)
-        self.lines[number], self.groups[number], self.words[number] = row.line, row.group, words
-        if isinstance(policy, str):
-            self.failures[number] = BAD_INPUT, policy
-            return number
-        contract, self.built[number] = policy.contract, True
-        guarantees = (
-            each.guarantee if each else NO_FIGURE
-            for each in (contract.maturity_benefit, contract.death_benefit)
-        )
-        terms = (contract.age, contract.maturity, contract.elapsed, contract.account, *guarantees)
-        self.given[number] = policy.count, *terms, contract.fee.rate, contract.unit
-        return number
+    def enter(self, entries: Entries) -> None:
+        """The next rows of the file."""
+        rows = slice(len(self), len(self) + len(entries.ids))
+        self.ids += entries.ids
+        self.lines[rows], self.built[rows] = entries.lines, True
+        self.given[rows] = np.reshape(entries.given, (-1, len(GIVEN)))
+        self.words.extend(entries.words)
+        self.groups.extend(entries.groups)
+        for row, fault in entries.faults.items():
+            self.failures[rows.start + row], self.built[rows.start + row] = (BAD_INPUT, fault), False
 
     def take_batch(self, rows: Sequence[int] | Array, outcome: Outcome, flows: Flows) -> None:
         """The batch's yearly flows are added to `flows`."""

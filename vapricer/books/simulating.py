@@ -53,9 +53,8 @@ class Simulation:
                 break
             measured = errors * np.sqrt(paths) / results.column("unit")[waiting.rows]
             deviations = np.maximum(measured, smoothed(measured, waiting.years, waiting.kinds))
-        never = np.array([each.behaviour == "none" for each in results.words.known])[
-            results.words.codes[waiting.rows]
-        ]
+        says_none = np.array([each.behaviour == "none" for each in results.words.known])
+        never = says_none[np.array(results.words.codes)[waiting.rows]]
         results.values["no_surrender_value"][waiting.rows] = np.where(
             never, results.values["value"][waiting.rows], np.nan
         )

@@ -89,7 +89,7 @@ def shared_error(policies: Iterable[tuple[float, Sequence[float]]]) -> float:
 
 def group_totals(results: Results, valued: Array, greeks: bool) -> list[Record]:
     """In the order of the groups' names, and of their numbers where they are numbers."""
-    codes = results.groups.codes[: len(results)]
+    codes = np.array(results.groups.codes)
     order = np.argsort(codes, kind="stable")
     members = np.split(order, np.searchsorted(codes[order], np.arange(1, len(results.groups.known))))
     named = sorted(zip(results.groups.known, members, strict=True), key=lambda each: _natural(each[0]))

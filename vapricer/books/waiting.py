@@ -2,79 +2,96 @@
 
 import hashlib
 import pickle
-import tempfile
 from array import array
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.books.cases import BatchCase, Method
 from vapricer.books.policies import Policy
+from vapricer.books.shelf import Shelf
 from vapricer.lifetables.table import LifeTable
-from vapricer.models.mortality import TableMortality
+from vapricer.models.mortality import Mortality, TableMortality
 from vapricer.valuation.many import likeness
 from vapricer.valuation.many.batch import Member, horizon
 from vapricer.valuation.problem import Problem
 
-_NUMBERS = ("row", "identity", "start", "table", "kind", "has_choice")
-_NO_TABLE = LifeTable((), (), "")
 _BATCH_STEPS = 2e8  # paths times periods in a usual batch, which takes a few seconds
 _OVERHEAD = 50_000  # of a policy, in the same measure
 
 
-class Waiting:
-    """After `seal`, policies stand in an order that follows from their ids, whatever the file's."""
+class Arrivals:
+    """Some policies, made ready for waiting by the process that read them. `numbers` has for each its row,
+    its identity, the numbers of its life table (or −1) and its kind, and whether it leaves a choice.
+    `packed` has its content, its count, and its contract and life as a pickle without the table."""
 
     def __init__(self) -> None:
-        self._file = tempfile.TemporaryFile()  # noqa: SIM115 (it is closed by `close`)
-        self._numbers, self._measures, self._places = array("q"), array("d"), array("d")
-        self._tables: dict[int, tuple[int, LifeTable]] = {}
-        self._kinds: dict[Hashable, tuple[int, Problem]] = {}
-
-    def __len__(self) -> int:
-        return len(self._numbers) // len(_NUMBERS)
-
-    def close(self) -> None:
-        self._file.close()
+        self.numbers, self.measures, self.places = array("q"), array("d"), array("d")
+        self.packed: list[tuple[bytes, float, bytes]] = []
+        self.tables: dict[int, tuple[int, LifeTable]] = {}
+        self.kinds: dict[Hashable, tuple[int, Problem]] = {}
 
     def add(self, row: int, identity: int, policy: Policy) -> None:
-        contract, choice = policy.contract, policy.contract.has_choice
+        contract, choice, dates = policy.contract, policy.contract.has_choice, policy.contract.dates
         kind = (
             (policy.common.policy, likeness.kind(contract))
             if choice
             else (contract.lead, contract.bases_follow_market)
         )
-        number, _ = self._kinds.setdefault(kind, (len(self._kinds), policy.common))
-        life, table = policy.mortality, -1
-        if isinstance(life, TableMortality):  # the table stays in memory, once
-            table, _ = self._tables.setdefault(id(life.table), (len(self._tables), life.table))
-            life = replace(life, table=_NO_TABLE)
-        self._numbers.extend((row, identity, self._file.tell(), table, number, choice))
-        dates = contract.dates
-        self._measures.extend(
-            (
-                policy.count * contract.unit,
-                dates.periods,
-                contract.times[-1],
-                dates.first,
-                horizon(dates).periods,
-            )
-        )
+        kind_number, _ = self.kinds.setdefault(kind, (len(self.kinds), policy.common))
+        life: Mortality | tuple[float, float] = policy.mortality
+        table = -1
+        if isinstance(life, TableMortality):
+            table, _ = self.tables.setdefault(id(life.table), (len(self.tables), life.table))
+            life = life.age, life.factor
+        self.numbers.extend((row, identity, table, kind_number, choice))
+        size = policy.count * contract.unit
+        self.measures.extend((size, dates.periods, contract.times[-1], dates.first, horizon(dates).periods))
         if choice:
-            self._places.extend(likeness.place(contract, policy.mortality))
-        pickle.dump((contract, life, policy.count, policy.content), self._file)
+            self.places.extend(likeness.place(contract, policy.mortality))
+        self.packed.append((policy.content, policy.count, pickle.dumps((contract, life))))
+
+
+class Waiting:
+    """After `seal`, policies stand in an order that follows from their ids, whatever the file's."""
+
+    def __init__(self, shelf: Shelf) -> None:
+        self._shelf, self._shelved = shelf, array("q")
+        self._numbers: list[Array] = []
+        self._measures, self._places = array("d"), array("d")
+        self._tables: dict[LifeTable, int] = {}
+        self._kinds: dict[Hashable, tuple[int, Problem]] = {}
+
+    def __len__(self) -> int:
+        return len(self._shelved)
+
+    def add(self, arrivals: Arrivals) -> None:
+        if not arrivals.packed:
+            return
+        tables = [self._tables.setdefault(each, len(self._tables)) for _, each in arrivals.tables.values()]
+        kinds = [
+            self._kinds.setdefault(kind, (len(self._kinds), common))[0]
+            for kind, (_, common) in arrivals.kinds.items()
+        ]
+        row, identity, table, kind, choice = np.reshape(arrivals.numbers, (len(arrivals.packed), -1)).T
+        self._numbers.append(
+            np.array([row, identity, np.take([*tables, -1], table), np.take(kinds, kind), choice])
+        )
+        self._measures += arrivals.measures
+        self._places += arrivals.places
+        self._shelved.extend(map(self._shelf.put, arrivals.packed))
 
     def seal(self) -> None:
-        numbers = np.frombuffer(self._numbers, np.int64).reshape(len(self), -1)
-        order = np.argsort(numbers[:, 1], kind="stable")
-        self.rows, self.identities, self._starts, self._table, self.kinds, choice = numbers[order].T
+        numbers, self._numbers = np.hstack(self._numbers), []
+        order = np.argsort(numbers[1], kind="stable")
+        self.rows, self.identities, self._table, self.kinds, choice = numbers[:, order]
         self.has_choice = choice > 0
         measures = np.frombuffer(self._measures).reshape(len(self), -1)[order]
         self.sizes, self.periods, self.years, self._first, self._horizon = measures.T
-        self._place = (np.cumsum(numbers[:, -1]) - 1)[order]
-        self._life_tables = [each for _, each in self._tables.values()]
+        self._place, self._on_shelf = (np.cumsum(numbers[-1]) - 1)[order], np.array(self._shelved)[order]
+        self._life_tables = list(self._tables)
         self._commons = [each for _, each in self._kinds.values()]
 
     def runs(self, chosen: Array, paths: Array) -> Iterator[Array]:
@@ -104,23 +121,32 @@ class Waiting:
             yield from (alike[group] for group in likeness.groups(places[self._place[alike]]))
 
     def case(self, batch: Array, paths: Array, greeks: bool, attempt: int, bracket: float) -> BatchCase:
-        members, digest = [], hashlib.sha256()
-        for n in batch.tolist():
-            self._file.seek(self._starts[n])
-            contract, life, count, content = pickle.load(self._file)
-            if self._table[n] >= 0:
-                life = replace(life, table=self._life_tables[self._table[n]])
-            members.append(Member(contract, life, count, int(self.identities[n]), int(paths[n])))
-            digest.update(content + repr((count, members[-1].identity, members[-1].paths)).encode())
+        packed, digest = [], hashlib.sha256()
+        columns = (self._on_shelf, self._table, self.identities, paths)
+        for place, table, identity, own_paths in zip(
+            *(each[batch].tolist() for each in columns), strict=True
+        ):
+            content, count, pickled = self._shelf.get(place)
+            numbers = count, identity, own_paths
+            packed.append((pickled, self._life_tables[table] if table >= 0 else None, numbers))
+            digest.update(content + repr(numbers).encode())
         method: Method = "shared-rule" if self.has_choice[batch[0]] else "projected"
         common = self._commons[self.kinds[batch[0]]]
         return BatchCase(
             "price",
             (common,),
             method=method,
-            members=tuple(members),
+            members=partial(_members, packed),
             content=digest.hexdigest(),
             greeks=greeks,
             attempt=attempt,
             bracket=bracket,
         )
+
+
+def _members(packed: list[tuple[bytes, LifeTable | None, tuple[float, int, int]]]) -> tuple[Member, ...]:
+    members = []
+    for pickled, table, numbers in packed:
+        contract, life = pickle.loads(pickled)
+        members.append(Member(contract, TableMortality(table, *life) if table else life, *numbers))
+    return tuple(members)

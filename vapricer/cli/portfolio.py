@@ -11,8 +11,6 @@ from vapricer.cli.exits import write_output
 from vapricer.cli.sensitivity import FailFast, Jobs, Scheduler
 from vapricer.cli.session import Session, scenario_command
 
-_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # rows make many, and no cycles; the default costs a tenth of the time
-
 
 @scenario_command
 def portfolio(
@@ -39,13 +37,14 @@ def portfolio(
 
     A row gives an id and whatever differs from the scenario. Exit code 4 means that some rows failed.
     """
+    from vapricer.batch.child import OBJECTS_BETWEEN_COLLECTIONS
     from vapricer.batch.runner import CasesFailedError, case_runner
     from vapricer.books.book import Book
     from vapricer.books.policy_file import PolicyFile
     from vapricer.reports.case_tables import book_summary
     from vapricer.workflow.fits import fitting_for_cases
 
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     file = PolicyFile(policies, run.scenario.settings["portfolio"], sheet, by)
     book = Book(run.scenario, file, fitting_for_cases(run.store, run.scenario), greeks)
     page = None

@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from vapricer.batch.cases import OK, SKIPPED, Case, Record
-from vapricer.batch.result_rows import result_row, result_types, table_writer
+from vapricer.batch.result_rows import result_row, result_types
 from vapricer.batch.runner import Runner
+from vapricer.batch.table_files import write_table
 from vapricer.errors import InputError
 from vapricer.scenario.document import scenario_key
 from vapricer.scenario.fits import Fits
@@ -95,8 +96,7 @@ class Sweep:
         with runner.store.writing("sensitivity", inputs, self._scenario) as draft:
             draft.record = record
             types, rows = self._table(cases)
-            with table_writer(draft, "sensitivity", types) as add:
-                add(rows)
+            write_table(draft, "sensitivity", types, rows)
         return record | {"artefacts": draft.artefact.paths, "computed": computed, "reused": not computed}
 
     def _point(self, settings: dict[str, Any], fits: Fits) -> _Point:
