@@ -126,8 +126,8 @@ def build(contract: Settings, last_age: float) -> dict[str, Any]:
 
 def check_start(contract: Contract) -> None:
     """Refuse an income that can never start, unless the policyholder has let the last chance pass."""
-    benefit, line = contract.withdrawal_benefit, contract.timeline
-    if benefit is None or benefit.starts(line):
+    benefit = contract.withdrawal_benefit
+    if benefit is None or benefit.starts(line := contract.timeline):
         return
     in_last_year = contract.elapsed > 0.0 and math.ceil(contract.elapsed) >= contract.maturity
     if benefit.start == "optimal" and in_last_year and not benefit.must_start(line):
