@@ -11,7 +11,7 @@ import pytest
 import vapricer
 from tests.books.conftest import column
 from tests.cases import SIGMAS
-from vapricer.books import clock
+from vapricer.books import book, clock, records
 from vapricer.store.formats import read_parquet
 
 MIXED = """
@@ -61,6 +61,21 @@ def test_no_result_depends_on_the_order_of_rows_or_on_jobs_and_a_rerun_reuses_al
     assert column(spread_out, "value") == pytest.approx(
         [each["value"] for each in first["policies"]], rel=1e-6
     )
+
+
+def test_rows_read_and_written_by_other_processes_give_the_same_files(value, monkeypatch):
+    monkeypatch.setattr(book, "_WORTH_PROCESSES", 1)
+    monkeypatch.setattr(book, "_BATCH", 2)
+    monkeypatch.setattr(records, "_PAGE", 3)
+    rows = "id,sex,age,region\n" + "".join(
+        f"P{n % 19},{'MF'[n % 2]},{35 + 5 * n},{n % 3}\n" for n in range(20)
+    )
+    table, files = "mortality: {model: table, table: {name: us-2012-iam}}", []
+    for jobs in (1, 2):
+        run = value(rows, table, f"--jobs={jobs}", "--by=region", "--force")
+        files.append((run.json, run.stderr.count("is not valued"), Path("out/portfolio.csv").read_bytes()))
+    assert files[0] == files[1]
+    assert column(run, "line") == list(range(2, 22)) and run.json["total"]["rows_not_valued"] == 2
 
 
 def test_groups_greeks_and_cash_flows_add_up_to_the_total(value):

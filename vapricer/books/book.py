@@ -14,8 +14,8 @@ from vapricer.books.clock import timed_task
 from vapricer.books.listing import SHOWN, store_results
 from vapricer.books.policies import Policy, PolicyBuilder
 from vapricer.books.policy_columns import FEE
-from vapricer.books.policy_file import PolicyFile, Row
-from vapricer.books.reading import Numbered, Reader
+from vapricer.books.policy_file import PolicyFile
+from vapricer.books.reading import Numbered, Reader, Run
 from vapricer.books.results import Results
 from vapricer.books.shelf import Shelf
 from vapricer.books.simulating import Simulation
@@ -29,7 +29,8 @@ from vapricer.simulation.steps import substeps_for
 from vapricer.threads import thread_count
 from vapricer.workflow.table_notice import notice_for_many
 
-_BATCH = 512  # the usual number of rows that are read together, whose closed forms make a case
+_BATCH = 1024  # the usual number of rows that are read together, whose closed forms make a case
+_SAMPLED = 256  # first rows, which show whether the scenario is sound and what the work will be
 _WORTH_A_TABLE = 256  # rows
 _WORTH_PROCESSES = 4000  # rows to read and write, and to value in closed form
 _MOST_JOBS = 6  # for closed forms; more would only wait for the file to be split into rows
@@ -47,7 +48,7 @@ class Book:
         self._build = PolicyBuilder(scenario, file.layout, fits)
         method: Method = "table" if len(file) > _WORTH_A_TABLE else "formula"
         self._reader = Reader(self._build, bool(self._settings["target_error"]), method, greeks)
-        first = [self._build(row) for row in islice(file, _BATCH // 2)]
+        first = [self._build(row) for row in islice(file, _SAMPLED)]
         self._first = [each for each in first if not isinstance(each, str)]
         if self._first:  # so the rows supply whatever the scenario leaves open, such as the life table's sex
             return
@@ -111,16 +112,16 @@ class Book:
                 done(len(reading.entries.ids), False)
         return exact, singly
 
-    def _runs(self) -> Iterator[list[tuple[int, Row]]]:
+    def _runs(self) -> Iterator[Run]:
         """Ending on certain ids, not at a fixed size, keeps other batches whole when a row is added."""
-        run = []
-        for number, row in enumerate(self._file):
-            run.append((number, row))
-            if len(run) >= 2 * _BATCH or zlib.crc32(row.id.encode(errors="replace")) % _BATCH == 0:
-                yield run
-                run = []
-        if run:
-            yield run
+        first, rows = 0, []
+        for row in self._file:
+            rows.append(tuple(row))
+            if len(rows) >= 2 * _BATCH or zlib.crc32(row.id.encode(errors="replace")) % _BATCH == 0:
+                yield Run(first, rows)
+                first, rows = first + len(rows), []
+        if rows:
+            yield Run(first, rows)
 
     def _price_singly(self, policies: list[Numbered], results: Results, runner: Runner) -> None:
         """All on the same paths, which are drawn once, out to the longest term, for each grid of steps."""

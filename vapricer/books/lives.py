@@ -12,6 +12,7 @@ from vapricer.scenario.origins import SettingError
 from vapricer.scenario.sections import mortality
 
 _MOST_KEPT = 2**16
+_DECADE = 10
 
 
 class Lives:
@@ -24,10 +25,9 @@ class Lives:
         """Raises SettingError."""
         age, years = contract.age, contract.maturity - contract.elapsed
         if shape.lives["model"] == "table":
-            span = shape.lives_digest, math.floor(2.0 * age) / 2.0, math.ceil(age + years)
-            if span not in self._tables:
-                self._tables[span] = self._table_without_doubts(shape, *span[1:])
-            if table := self._tables[span]:
+            first, last = math.floor(2.0 * age) / 2.0, math.ceil(age + years)
+            table = self._table(shape, first, _DECADE * math.ceil(last / _DECADE))
+            if table := table or self._table(shape, first, last):
                 warnings += table.warnings
                 return TableMortality(table, age)
         if (life := (shape.lives_digest, age, years)) not in self._built:
@@ -38,6 +38,11 @@ class Lives:
         model, doubts = self._built[life]
         warnings += doubts
         return model
+
+    def _table(self, shape: Shape, first: float, last: int) -> LifeTable | None:
+        if (span := (shape.lives_digest, first, last)) not in self._tables:
+            self._tables[span] = self._table_without_doubts(shape, first, last)
+        return self._tables[span]
 
     def _table_without_doubts(self, shape: Shape, first: float, last: int) -> LifeTable | None:
         """The table of the half year of ages from `first`, who share a year of birth, if it serves all the

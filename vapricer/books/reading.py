@@ -4,6 +4,7 @@ import hashlib
 import pickle
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any, NamedTuple
 
 from vapricer.books.cases import BatchCase, Method
 from vapricer.books.policies import Policy, PolicyBuilder, identity
@@ -15,6 +16,13 @@ from vapricer.simulation.steps import step_warnings
 from vapricer.valuation.many.batch import Member
 
 Numbered = tuple[int, Policy]  # with the number of its row in the book
+
+
+class Run(NamedTuple):
+    """The book's rows from number `first` on, as plain tuples, which are much the quicker to send."""
+
+    first: int
+    rows: list[tuple[Any, ...]]
 
 
 @dataclass
@@ -37,9 +45,9 @@ class Reader:
     exact_method: Method
     greeks: bool
 
-    def __call__(self, rows: list[tuple[int, Row]]) -> Reading:
+    def __call__(self, run: Run) -> Reading:
         reading, exact = Reading(Entries()), []
-        for number, row in rows:
+        for number, row in enumerate(map(Row._make, run.rows), run.first):
             policy = self.build(row)
             if isinstance(policy, str):
                 reading.entries.refuse(row, policy)

@@ -70,11 +70,10 @@ class Flows:
         opens_year = np.ones(years.shape, bool)
         opens_year[..., 1:] = years[..., 1:] > years[..., :-1]
         self.in_force += np.bincount(years[opens_year], in_force[opens_year], YEARS)
-        firsts = np.flatnonzero(opens_year)
-        by_year = np.add.reduceat(
-            np.concatenate([present, present / discount]).reshape(2 * len(FLOWS), -1), firsts, axis=1
-        )
-        np.add.at(self.table[:-1].T, years.ravel()[firsts], by_year.T)
+        years = years.ravel()
+        for rows, amounts in ((self.present, present), (self.paid, present / discount)):
+            for row, by_period in zip(rows, amounts, strict=True):
+                row += np.bincount(years, by_period.ravel(), YEARS)
 
 
 @dataclass

@@ -15,8 +15,9 @@ from vapricer.valuation.holdings import as_one_asset
 from vapricer.valuation.life_annuity import annuity_price
 from vapricer.valuation.many.batch import FLOWS, GREEKS, SPLIT, Batch, Figures
 from vapricer.valuation.many.bumps import Bumps
-from vapricer.valuation.many.lives import survival
+from vapricer.valuation.many.lives import survivals
 from vapricer.valuation.many.put_table import put_table
+from vapricer.valuation.problem import Problem
 
 _AT_ONCE = 128  # policies
 _SMALL_BUMPS = 0.1  # with no noise to rise above, smaller ones are more exact
@@ -55,11 +56,11 @@ def _valued(batch: Batch, tabulated: bool, figures: Figures) -> dict[str, Array]
             _value(policies.flows(policies.puts(*each), policies.own_lapsing, each[1])) for each in changes
         ]
         found |= dict(zip(GREEKS, bumps.greeks(value, np.array(bumped), move), strict=True))
-    counts = np.array([member.count for member in batch.members])[:, None] * np.isfinite(value)[:, None]
-    present = np.nan_to_num(counts * np.array([flows[name] for name in FLOWS]))
-    figures.flows.add(
-        policies.times, market.curve.discount(policies.times), present, counts * flows["in_force"]
-    )
+    counts = np.array([[member.count] for member in batch.members])
+    present, failed = np.array([counts * flows[name] for name in FLOWS]), ~np.isfinite(value)
+    present[:, failed], counts[failed] = 0.0, 0.0
+    discount = market.curve.discount(policies.times)
+    figures.flows.add(policies.times, discount, present, counts * flows["in_force"])
     del found["in_force"]
     found["surrender_value"] = np.array([member.contract.surrender_value for member in batch.members])
     return found
@@ -73,14 +74,13 @@ class _Policies:
     def __init__(self, batch: Batch, tabulated: bool) -> None:
         self._batch, self._tabulated = batch, tabulated
         contracts = self._contracts = [member.contract for member in batch.members]
-        periods = np.array([contract.periods for contract in contracts])
-        arrays = np.zeros((7, len(contracts), periods.max()))
-        self.times, alive, by_fund, self._death_floor, self._shares, self.lapsing, self.own_lapsing = arrays
+        lines = [contract.timeline for contract in contracts]
+        periods = np.array([line.dates.periods for line in lines])
+        arrays = np.zeros((6, len(contracts), periods.max()))
+        self.times, by_fund, self._death_floor, self._shares, self.lapsing, self.own_lapsing = arrays
         self._maturity_floor = np.zeros(len(contracts))
-        for row, (member, end) in enumerate(zip(batch.members, periods.tolist(), strict=True)):
-            contract, line = member.contract, member.contract.timeline
-            self.times[row], self.times[row, :end] = line.times[-1], line.times[1:]
-            alive[row, :end] = survival(member.mortality, line.times)[1:]
+        for row, (contract, line, end) in enumerate(zip(contracts, lines, periods.tolist(), strict=True)):
+            self.times[row, :end], self.times[row, end:] = line.times[1:], line.times[-1]
             if contract.allocation.is_charged:
                 by_fund[row, :end] = contract.allocation.charge(line.lengths)
             if contract.death_benefit:
@@ -94,14 +94,12 @@ class _Policies:
                     contract if acts else contract.with_behaviour("lapse")
                 )
                 self.own_lapsing[row] = self.lapsing[row] * acts
-        self._last, running = (
-            (np.arange(len(contracts)), periods - 1),
-            np.arange(periods.max()) < periods[:, None],
-        )
-        self._after, self._before = alive, np.hstack([np.ones((len(contracts), 1)), alive[:, :-1]]) * running
-        account, self._fee, charge = np.array([(c.account, c.fee.rate, c.fund_charge) for c in contracts]).T[
-            ..., None
-        ]
+        self._last = np.arange(len(contracts)), periods - 1
+        running = np.arange(periods.max()) < periods[:, None]
+        self._after = survivals([member.mortality for member in batch.members], self.times) * running
+        self._before = np.hstack([np.ones((len(contracts), 1)), self._after[:, :-1]]) * running
+        numbers = np.array([(each.account, each.fee.rate, each.fund_charge) for each in contracts])
+        account, self._fee, charge = numbers.T[..., None]
         self._charge = charge + by_fund
         force, lengths = self._fee + self._charge, np.diff(self.times, prepend=0.0)
         self._account = account * np.exp(-np.cumsum(force * lengths, axis=1))  # in present value
@@ -114,7 +112,7 @@ class _Policies:
         at_maturity[self._last] = self._maturity_floor
         for row, member in enumerate(self._batch.members):
             if income := (contract := member.contract).income_benefit:
-                annuity = annuity_price(replace(self._batch.problem(member), market=market))
+                annuity = annuity_price(Problem(contract, market, member.mortality))
                 worth = income.worth(contract.timeline, contract.account, annuity)
                 at_maturity[row, contract.periods - 1] = max(self._maturity_floor[row], worth)
         on_death = self._death_floor * (self._before > self._after)
