@@ -11,6 +11,11 @@ def test_the_shipped_scenarios_are_the_papers_whatever_the_fee_and_the_numerics(
     assert is_papers(load_scenario(configs / f"{name}.yaml", ["contract.fee.rate=1%"]).problem())
 
 
+def test_the_papers_own_life_table_leaves_it_the_papers(configs, shared):
+    table = f"mortality.table={{path: {shared / 'lifetables/hmd_USA_mltper_1x1.txt'}, cohort: 1920}}"
+    assert is_papers(load_scenario(configs / "base.yaml", [table]).problem())
+
+
 @pytest.mark.parametrize(
     "change",
     [
@@ -24,6 +29,8 @@ def test_the_shipped_scenarios_are_the_papers_whatever_the_fee_and_the_numerics(
         "market.rate=3%",
         "market.hurst=0.1",
         "mortality.sigma=0.004",
+        "mortality.mu0=0.019",
+        "mortality.model=table",
     ],
 )
 def test_any_other_contract_or_model_is_not(configs, change):

@@ -61,10 +61,13 @@ def is_papers(problem: Problem) -> bool:
     """Whether contract and models are the paper's, with today's variance as printed or as corrected."""
     contract = problem.contract.with_fee(0.0)
     contract = replace(contract, surrender=replace(contract.surrender, lapse=None))  # unused if optimal
+    mortality = problem.mortality
+    if isinstance(mortality, VolterraMortality):  # read from their table, mu0 has more digits than they print
+        mortality = replace(mortality, mu0=round(mortality.mu0, 6))
     return (
         contract in (_CONTRACT, replace(_CONTRACT, account_value=_CONTRACT.premium))
         and problem.market in (_MARKET, replace(_MARKET, v0=PRINTED_V0))
-        and problem.mortality == _MORTALITY
+        and mortality == _MORTALITY
     )
 
 
