@@ -70,8 +70,7 @@ def _series(sheets: list[Sheet], choice: TableChoice) -> list[Series]:
 def _chosen(sheets: list[Sheet], choice: TableChoice) -> list[Sheet]:
     if choice.sheet is None:
         return sheets
-    wanted = str(choice.sheet).strip().casefold()
-    chosen = [sheet for sheet in sheets if sheet.name.strip().casefold() == wanted]
+    chosen = [sheet for sheet in sheets if sheet.is_named(choice.sheet)]
     if not chosen:
         raise not_offered("sheet", choice.sheet, (sheet.name for sheet in sheets))
     return chosen

@@ -1,8 +1,9 @@
 """The grid of cells that every tabular format is read into."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from vapricer.errors import InputError
 
@@ -15,6 +16,7 @@ MAX_CELLS = 5_000_000
 _ERROR = re.compile(
     r"#(?:[¡¿]?[^\W\d][\w/]*[!?]|[^\W\d][/.][^\W\d]\.?|NV|NOME|SAKNAS|PUUTTUU|YOK|GETTING_DATA|##+)|Err:\d{3}"
 )
+_MISSING = re.compile(r"|[-–—.]+|:|n[./]?[ad]\.?|nc|nan|nat|null|none|<na>|#n/a.*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,13 @@ class Sheet:
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
 
+    def is_named(self, name: str | int) -> bool:
+        """Whatever the case, and any spaces around either name."""
+        return self.name.strip().casefold() == str(name).strip().casefold()
+
     def column(self, index: int) -> list[Cell]:
         """One cell for each row, empty where the row is too short."""
-        return [row[index] if index < len(row) else "" for row in self.rows]
+        return [cell_at(row, index) for row in self.rows]
 
     def cells(self) -> Iterator[Cell]:
         return (cell for row in self.rows for cell in row)
@@ -53,6 +59,11 @@ def make_sheet(name: str, numbered: Iterable[tuple[int, list[Cell]]], delimiter:
     """A sheet of the (line, row) pairs whose row is not blank."""
     kept = [(line, row) for line, row in numbered if row.count("") < len(row)]
     return Sheet(name, [row for _, row in kept], [line for line, _ in kept], delimiter)
+
+
+def cell_at(row: Sequence[Cell], column: int) -> Cell:
+    """Empty where the row is too short."""
+    return row[column] if column < len(row) else ""
 
 
 def cell_text(cell: Cell) -> str:
@@ -65,6 +76,12 @@ def cell_text(cell: Cell) -> str:
 def is_error(cell: Cell) -> bool:
     """Whether a spreadsheet left an error here, such as `#N/A`: in a workbook, or in text saved from one."""
     return isinstance(cell, str) and cell[:1] in "#E" and _ERROR.fullmatch(cell) is not None
+
+
+@lru_cache(maxsize=4096)
+def is_missing(cell: Cell) -> bool:
+    """Whether the cell is empty, says that there is no value (`.`, `ND`, `NaN`), or holds an error."""
+    return isinstance(cell, str) and (_MISSING.fullmatch(cell) is not None or is_error(cell))
 
 
 def check_size(cells: int, source: str) -> None:

@@ -30,8 +30,7 @@ def read_content(path: Path, named: str | int | None = None) -> str | list[Sheet
     content = _content(read_bytes(path), str(path), packed=False)
     if isinstance(content, str):
         return content
-    wanted = None if named is None else str(named).strip().casefold()
-    shown = [sheet for sheet in content if not sheet.hidden or sheet.name.strip().casefold() == wanted]
+    shown = [sheet for sheet in content if not sheet.hidden or (named is not None and sheet.is_named(named))]
     if not shown:
         names = ", ".join(repr(sheet.name) for sheet in content)
         raise InputError(f"{path} holds something only on hidden sheets: {names}. Name one, or unhide it.")

@@ -206,6 +206,9 @@ def test_a_workbook_is_searched_for_its_one_sheet_of_quotes(tmp_path):
     with pytest.raises(InputError, match=r"'Mid', 'Ask'. Pick one with market.quotes.sheet"):
         read(path, **keys)
     assert_holds(read(path, sheet="mid", **keys))
+    sheet.title = "Mid "
+    book.save(path)
+    assert_holds(read(path, sheet="Mid ", **keys))
 
 
 def test_columns_name_what_no_rule_finds(surface, refusal):

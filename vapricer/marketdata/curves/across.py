@@ -13,7 +13,6 @@ from vapricer.marketdata.curves.table import (
     Label,
     NotACurveError,
     Table,
-    cell_at,
     check_width,
     is_comment,
     is_number,
@@ -24,7 +23,7 @@ from vapricer.marketdata.curves.table import (
     text_at,
 )
 from vapricer.marketdata.curves.tenors import MAX_TENOR, is_bare, is_marked, read_tenor
-from vapricer.tabular.sheets import Sheet, cell_text
+from vapricer.tabular.grid import Sheet, cell_at, cell_text
 
 Tenors = dict[int, tuple[float, str]]
 """The tenor of each column, and the name of its curve."""

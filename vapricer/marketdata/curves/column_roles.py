@@ -6,13 +6,11 @@ from vapricer.marketdata.curves import vocabulary as words
 from vapricer.marketdata.curves.dates import is_date
 from vapricer.marketdata.curves.table import (
     NotACurveError,
-    cell_at,
-    is_missing,
     is_number,
     text_at,
 )
 from vapricer.marketdata.curves.tenor_column import TenorColumn
-from vapricer.tabular.sheets import Sheet
+from vapricer.tabular.grid import Sheet, cell_at, is_missing
 
 _SAMPLE_ROWS = 2000
 

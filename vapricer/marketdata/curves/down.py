@@ -13,10 +13,8 @@ from vapricer.marketdata.curves.table import (
     Label,
     NotACurveError,
     Table,
-    cell_at,
     check_width,
     is_comment,
-    is_missing,
     is_number,
     joined,
     naming_columns,
@@ -24,7 +22,7 @@ from vapricer.marketdata.curves.table import (
 )
 from vapricer.marketdata.curves.tenor_column import TenorColumn
 from vapricer.marketdata.curves.tenors import MAX_TENOR
-from vapricer.tabular.sheets import Sheet, is_error
+from vapricer.tabular.grid import Sheet, cell_at, is_error, is_missing
 
 _TIMES_A_YEAR = {str(count): name for name, count in PERIODS_A_YEAR.items()}
 

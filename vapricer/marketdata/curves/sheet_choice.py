@@ -16,7 +16,7 @@ def choose_sheet(sheets: list[Sheet], choice: CurveChoice) -> tuple[Sheet, list[
     notes = [sheet for sheet, fit in zip(visible, fitness, strict=True) if not fit]
     names = {sheet.name: "" for sheet in curves or visible}
     if choice.sheet is not None:
-        exact = [sheet for sheet in sheets if sheet.name.strip().casefold() == str(choice.sheet).casefold()]
+        exact = [sheet for sheet in sheets if sheet.is_named(choice.sheet)]
         found = exact or [sheet for sheet in visible if sheet.name in words.matches(str(choice.sheet), names)]
         if len(found) == 1:
             return found[0], [sheet for sheet in notes if sheet is not found[0]]

@@ -9,13 +9,12 @@ from vapricer.errors import InputError
 from vapricer.marketdata.curves.producers import coded_tenor
 from vapricer.marketdata.curves.tenors import find_tenor
 from vapricer.marketdata.curves.vocabulary import SERIES, plain
+from vapricer.tabular.grid import Cell, Sheet, cell_at, cell_text
 from vapricer.tabular.numbers import looks_numeric
-from vapricer.tabular.sheets import Cell, Sheet, cell_text, is_error
 
 BASIS_POINTS = re.compile(r"\s*bps?$", re.IGNORECASE)
 HEADING_ROWS = 60  # how far down the headings may be
 
-_MISSING = re.compile(r"|\.+|[-–—]+|:|n[./]?[ad]\.?|nc|nan|null|none|#n/a.*", re.IGNORECASE)
 _NEGATIVE = re.compile(r"\((\d*[.,]\d+ ?%?)\)|(\d*[.,]\d+ ?%?)-")
 _MOST_LISTED = 60
 
@@ -54,10 +53,6 @@ class Table:
         return cell_at(self.sheet.rows[row], column)
 
 
-def cell_at(row: Sequence[Cell], column: int) -> Cell:
-    return row[column] if column < len(row) else ""
-
-
 def text_at(row: Sequence[Cell], column: int) -> str:
     return " ".join(cell_text(cell_at(row, column)).split())
 
@@ -75,10 +70,6 @@ def signed(text: str) -> str:
 @lru_cache(maxsize=4096)
 def is_number(cell: Cell) -> bool:
     return not isinstance(cell, str) or looks_numeric(signed(BASIS_POINTS.sub("", cell)))
-
-
-def is_missing(cell: Cell) -> bool:
-    return isinstance(cell, str) and (bool(_MISSING.fullmatch(cell)) or is_error(cell))
 
 
 def is_comment(row: Sequence[Cell]) -> bool:

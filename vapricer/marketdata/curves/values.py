@@ -7,10 +7,10 @@ from vapricer.marketdata.curves import vocabulary as words
 from vapricer.marketdata.curves.choice import UNITS, CurveChoice
 from vapricer.marketdata.curves.conventions import ASSUMED, TOLD, Evidence, Finding
 from vapricer.marketdata.curves.selection import Quote, Selection
-from vapricer.marketdata.curves.table import BASIS_POINTS, Table, is_missing, is_number, signed
+from vapricer.marketdata.curves.table import BASIS_POINTS, Table, is_number, signed
 from vapricer.marketdata.curves.tenors import tenor_text
+from vapricer.tabular.grid import Cell, cell_text, is_missing
 from vapricer.tabular.numbers import NumberError, decimal_mark, parse_number
-from vapricer.tabular.sheets import Cell, cell_text
 
 LOWEST_RATE, HIGHEST_RATE = -0.2, 0.5
 

@@ -4,19 +4,18 @@ import datetime
 import math
 import re
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.errors import InputError
 from vapricer.marketdata.quotes.choice import DateOrder, key
-from vapricer.tabular.grid import Cell, Sheet, cell_text, is_error
+from vapricer.tabular.grid import Cell, Sheet, cell_text, is_missing
 from vapricer.tabular.numbers import NumberError, decimal_mark, looks_numeric, parse_number
 
 DAYS_A_YEAR = 365.0
 
-_BLANK = re.compile(r"|[-–—.]+|n/?a|n\.a\.|nan|nat|null|none|<na>|#n/a.*", re.I)
 _CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 _TENOR = re.compile(r"(\d+(?:[.,]\d+)?)[ -]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)", re.I)
@@ -33,11 +32,6 @@ _DATE = re.compile(
     re.I,
 )
 _EXCEL_EPOCH, _UNIX_EPOCH = datetime.date(1899, 12, 30).toordinal(), datetime.date(1970, 1, 1).toordinal()
-
-
-@lru_cache(maxsize=4096)
-def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and bool(_BLANK.fullmatch(cell) or is_error(cell))
 
 
 def is_number(cell: Cell) -> bool:
@@ -94,7 +88,7 @@ class Cells:
             try:
                 plain = mark == "." and isinstance(text, str) and len(text) < 30 and _PLAIN.fullmatch(text)
                 read[cell] = (
-                    float(text) if plain else math.nan if is_blank(text) else parse_number(text, mark)
+                    float(text) if plain else math.nan if is_missing(text) else parse_number(text, mark)
                 )
             except NumberError as error:
                 faults[cell] = error
@@ -109,7 +103,7 @@ class Cells:
         for line, cell in zip(lines, cells, strict=True):
             if cell not in read:
                 try:
-                    read[cell] = math.nan if is_blank(cell) else self.day(cell)
+                    read[cell] = math.nan if is_missing(cell) else self.day(cell)
                 except (ValueError, OverflowError):
                     raise InputError(
                         f"{self.source}, line {line}, {name}: {cell_text(cell)[:40]!r} is not a whole date. "

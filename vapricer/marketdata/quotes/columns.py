@@ -4,11 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from vapricer.errors import InputError
-from vapricer.marketdata.quotes.cells import holds_date, is_blank, is_number, tenor
+from vapricer.marketdata.quotes.cells import holds_date, is_number, tenor
 from vapricer.marketdata.quotes.choice import QuoteChoice, key
 from vapricer.marketdata.quotes.headings import CALL, PUT, SIDED, STRIKES, meanings, side_named, words
 from vapricer.marketdata.quotes.symbols import read_symbol
-from vapricer.tabular.grid import Cell, Sheet, cell_text
+from vapricer.tabular.grid import Cell, Sheet, cell_text, is_missing
 
 VALUES = tuple(role for role in SIDED if role != "symbol")
 
@@ -54,7 +54,7 @@ def columns_by_role(sheet: Sheet, number: int, source: str, choice: QuoteChoice)
     above = _sides_above(sheet.rows[number - 1], len(headings)) if number else [0] * len(headings)
 
     def sample(index: int) -> list[Cell]:
-        return [row[index] for row in body if index < len(row) and not is_blank(row[index])]
+        return [row[index] for row in body if index < len(row) and not is_missing(row[index])]
 
     ranked: dict[str, list[tuple[int, Column]]] = defaultdict(list)
     chosen = _chosen(headings, source, choice)

@@ -7,11 +7,11 @@ import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.errors import InputError
-from vapricer.marketdata.quotes.cells import Cells, holds_date, is_blank, is_number, is_remark, tenor
+from vapricer.marketdata.quotes.cells import Cells, holds_date, is_number, is_remark, tenor
 from vapricer.marketdata.quotes.chain import Chain
 from vapricer.marketdata.quotes.headings import STRIKES, meanings, side_named, words
 from vapricer.marketdata.quotes.long_tables import CARRY, read_times
-from vapricer.tabular.grid import Cell, cell_text
+from vapricer.tabular.grid import Cell, cell_at, cell_text, is_missing
 
 _MOST_TITLE_ROWS = 40
 _DELTA = re.compile(r"delta|Δ|^\d\d ?d ?[cp]|^\d\d ?[cp]$", re.I)
@@ -40,18 +40,18 @@ def find_grid(cells: Cells) -> tuple[int, Chain] | None:
             and _role(row[-1], ("expiry", "time", *STRIKES))
             and all(map(_is_label, row[:-1]))
         ):
-            turned = [[_at(each, width - 1), *each[: width - 1]] for each in rows[number:]]
+            turned = [[cell_at(each, width - 1), *each[: width - 1]] for each in rows[number:]]
             return find_grid(cells.of(replace(cells.sheet, rows=[*rows[:number], *turned])))
         if sum(bool(_DELTA.search(cell_text(cell))) for cell in row) > 2:
             raise _by_delta(cells.source)
         below = rows[number + 1 : number + 4]
         start = min((next(i for i, cell in enumerate(each) if cell != "") for each in below), default=0)
         places = [index for index, cell in enumerate(row) if index > start and _is_label(cell)]
-        filled = [each for each in below if any(is_number(_at(each, place)) for place in places)]
+        filled = [each for each in below if any(is_number(cell_at(each, place)) for place in places)]
         if len(places) >= 2 and filled and len(places) > 0.5 * (len(row) - row.count("") - 2):
             corner = next((cell for cell in reversed(row[: places[0]]) if cell != ""), "")
             beyond = range(places[-1] + 1, len(below[0]))  # a title is narrower than the row under it
-            overhang = any(_is_label(below[0][index]) and _at(row, index) == "" for index in beyond)
+            overhang = any(_is_label(below[0][index]) and cell_at(row, index) == "" for index in beyond)
             above = rows[number - 1] if number else []  # under a heading for each column, this is data
             headed = len(set(above) - {""}) >= len(row) - row.count("") and not any(map(_is_label, above))
             if headed:
@@ -59,10 +59,6 @@ def find_grid(cells: Cells) -> tuple[int, Chain] | None:
             if not (is_number(corner) or tenor(corner) or overhang):
                 return number, _read(cells, number, places)
     return None
-
-
-def _at(row: list[Cell], index: int) -> Cell:
-    return row[index] if index < len(row) else ""
 
 
 def _bare(cell: Cell) -> Cell:
@@ -87,38 +83,41 @@ def _read(cells: Cells, number: int, places: list[int]) -> Chain:
     body = [
         (line, row)
         for line, row in body
-        if not is_remark(row) and any(not is_blank(_at(row, place)) for place in places)
+        if not is_remark(row) and any(not is_missing(cell_at(row, place)) for place in places)
     ]
     carried = {index: role for index, cell in enumerate(head) if (role := _role(cell, CARRY))}
     for index in range(places[0], places[-1]):
         if head[index] != "" and index not in places and index not in carried:
             raise _no_label(cells.source, sheet.lines[number], head[index])
     candidates = [index for index in range(places[0]) if index not in carried]
-    labelled = [i for i in candidates if 2 * sum(_is_label(_at(row, i)) for _, row in body) > len(body)]
+    labelled = [i for i in candidates if 2 * sum(_is_label(cell_at(row, i)) for _, row in body) > len(body)]
     if not labelled:
         raise InputError(f"{cells.source} looks like a grid, but its rows have no expiries or strikes.")
-    named = [index for index in labelled if _at(head, index) != ""] or labelled
-    edge = next((index for index in named if tenor(_at(body[-1][1], index))), named[-1])
-    across = {role: row for _, row in body if (role := _role(_at(row, edge), CARRY))}
-    body = [(line, row) for line, row in body if not _role(_at(row, edge), CARRY)]
+    named = [index for index in labelled if cell_at(head, index) != ""] or labelled
+    edge = next((index for index in named if tenor(cell_at(body[-1][1], index))), named[-1])
+    across = {role: row for _, row in body if (role := _role(cell_at(row, edge), CARRY))}
+    body = [(line, row) for line, row in body if not _role(cell_at(row, edge), CARRY)]
     for line, row in body:
-        if not _is_label(_at(row, edge)):
-            raise _no_label(cells.source, line, _at(row, edge))
+        if not _is_label(cell_at(row, edge)):
+            raise _no_label(cells.source, line, cell_at(row, edge))
     top = _Edge(
         [_bare(head[place]) for place in places],
         [sheet.lines[number]] * len(places),
-        {role: (cell_text(row[edge]), [_at(row, place) for place in places]) for role, row in across.items()},
+        {
+            role: (cell_text(row[edge]), [cell_at(row, place) for place in places])
+            for role, row in across.items()
+        },
     )
     left = _Edge(
         [_bare(row[edge]) for _, row in body],
         [line for line, _ in body],
-        {role: (cell_text(head[i]), [_at(row, i) for _, row in body]) for i, role in carried.items()},
+        {role: (cell_text(head[i]), [cell_at(row, i) for _, row in body]) for i, role in carried.items()},
     )
     lines = np.repeat(left.lines, len(places))
     quotes = cells.numbers(
-        [_at(row, place) for _, row in body for place in places], lines.tolist(), "a quote"
+        [cell_at(row, place) for _, row in body for place in places], lines.tolist(), "a quote"
     )
-    corner = cell_text(_at(head, edge))
+    corner = cell_text(cell_at(head, edge))
     titles = [cell_text(cell) for row in sheet.rows[:number] for cell in row if cell != ""]
     if any(_DELTA.search(text) for text in (corner, *titles)):
         raise _by_delta(cells.source)

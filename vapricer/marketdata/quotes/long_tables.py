@@ -4,13 +4,13 @@ import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.errors import InputError
-from vapricer.marketdata.quotes.cells import Cells, is_blank, is_number, is_remark, tenor
+from vapricer.marketdata.quotes.cells import Cells, is_number, is_remark, tenor
 from vapricer.marketdata.quotes.chain import Chain
 from vapricer.marketdata.quotes.choice import key
 from vapricer.marketdata.quotes.columns import Column, Found
 from vapricer.marketdata.quotes.headings import CALL, PUT, STRIKES, side_named, words
 from vapricer.marketdata.quotes.symbols import read_symbol
-from vapricer.tabular.grid import Cell, cell_text
+from vapricer.tabular.grid import Cell, cell_at, cell_text, is_missing
 
 CARRY = ("forward", "spot", "rate", "discount", "dividend yield")
 
@@ -166,7 +166,7 @@ class LongTable:
         )
 
     def _column(self, column: Column) -> list[Cell]:
-        return [row[column.index] if column.index < len(row) else "" for row in self._rows]
+        return [cell_at(row, column.index) for row in self._rows]
 
     def _numbers(self, column: Column) -> Array:
         return self._cells.numbers(self._column(column), self._lines, column.heading)
@@ -177,7 +177,7 @@ class LongTable:
 
 def read_times(reader: Cells, cells: list[Cell], lines: list[int], heading: str) -> tuple[Array, str]:
     """Times to expiry, and a heading for them. Tenors such as `6M` come as years, and it says so."""
-    tenors = [np.nan if is_blank(cell) else tenor(cell) for cell in cells]
+    tenors = [np.nan if is_missing(cell) else tenor(cell) for cell in cells]
     if None not in tenors:
         return np.array(tenors, float), "tenors, as years"
     if any(each is not None and each == each for each in tenors):

@@ -49,7 +49,7 @@ def _only_table(path: Path, choice: QuoteChoice) -> tuple[Chain, Cells, int]:
     sheets = read_sheets(path, choice.sheet)
     names = ", ".join(repr(sheet.name) for sheet in sheets)
     if choice.sheet is not None:
-        wanted = [sheet for sheet in sheets if sheet.name.lower() == str(choice.sheet).strip().lower()]
+        wanted = [sheet for sheet in sheets if sheet.is_named(choice.sheet)]
         if not wanted and isinstance(choice.sheet, int) and choice.sheet > 0:
             wanted = sheets[choice.sheet - 1 : choice.sheet]
         if not wanted:
