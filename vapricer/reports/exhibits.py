@@ -8,9 +8,9 @@ import numpy as np
 
 from vapricer.arrays import Array
 from vapricer.models.mortality import VolterraMortality
+from vapricer.store.drafts import Draft
 from vapricer.store.formats import read_parquet, write_parquet
 from vapricer.store.manifest import Artefact
-from vapricer.store.store import Draft
 from vapricer.valuation import dependencies
 from vapricer.valuation.boundary import PERCENTILES, boundary
 from vapricer.valuation.fee_curve import fee_curve, fees_around
@@ -134,9 +134,4 @@ class Exhibits:
         return table_in(stored, name)
 
     def _artefact(self, name: str, inputs: dict[str, Any], make: Callable[[Draft], None]) -> Artefact:
-        store = self._stages.store
-        if found := store.find(f"{FOLDER}/{name}", inputs):
-            return found
-        with store.writing(f"{FOLDER}/{name}", inputs, self._stages.scenario) as draft:
-            make(draft)
-        return draft.artefact
+        return self._stages.store.find_or_make(f"{FOLDER}/{name}", inputs, self._stages.scenario, make)

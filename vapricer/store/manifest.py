@@ -72,6 +72,11 @@ class Artefact:
             raise KeyError(f"Artefact {self.name} has no file {file}")
         return self.folder / file
 
+    def check_files(self) -> None:
+        """Raise DamagedError unless each is as it was written."""
+        for file, entry in self.manifest["files"].items():
+            check_file(self.folder / file, entry)
+
 
 def new_manifest(
     name: str, inputs: Mapping[str, Any], scenario: Source | None, record: Any, files: list[Path], mixed: bool
