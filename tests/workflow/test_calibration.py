@@ -1,12 +1,14 @@
+import pytest
+
 from vapricer.scenario.loading import load_scenario
 from vapricer.store.store import Store
 from vapricer.workflow import calibration
-from vapricer.workflow.fits import calibrator
+from vapricer.workflow.fits import fitting_for_cases, fitting_for_scenario
 
 
 def problem(scenario, folder, progress):
     with Store(folder, progress) as store:
-        return scenario.problem(calibrator(store, scenario))
+        return scenario.problem(fitting_for_scenario(store, scenario))
 
 
 def test_stored_fit_is_the_direct_fit_and_is_not_made_twice(tmp_path, configs, heard, monkeypatch):
@@ -29,3 +31,13 @@ def test_edited_life_table_is_noticed(tmp_path, configs, heard):
         fits.append(problem(scenario, tmp_path / "out", heard).mortality)
     assert fits[1].growth > fits[0].growth
     assert "Computing calibration: life_table changed" in heard.notes
+
+
+def test_cases_take_the_stored_fit_where_it_is_theirs(tmp_path, configs, monkeypatch):
+    scenario = load_scenario(configs / "calibrated.yaml")
+    with Store(tmp_path) as store:
+        stored = scenario.problem(fitting_for_scenario(store, scenario)).mortality
+        fits = fitting_for_cases(store, scenario)
+        assert scenario.with_settings({"mortality.hurst": 0.5}).problem(fits).mortality.hurst == 0.5
+        monkeypatch.setattr("vapricer.models.calibration._best_fit", lambda _: pytest.fail("fitted again"))
+        assert scenario.problem(fits).mortality == stored

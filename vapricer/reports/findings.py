@@ -9,6 +9,7 @@ from vapricer.errors import InputError, NoAnswerError
 from vapricer.models.calibration import Calibration
 from vapricer.models.mortality import VolterraMortality
 from vapricer.reports.exhibits import GIVEN_FEE, Exhibits, Table, table_in
+from vapricer.scenario.fits import Fits
 from vapricer.scenario.scenario import Scenario
 from vapricer.store.manifest import Artefact, comparable
 from vapricer.store.plain import plain
@@ -17,6 +18,7 @@ from vapricer.valuation import dependencies
 from vapricer.valuation.problem import Problem
 from vapricer.valuation.yearly import by_year
 from vapricer.workflow.calibration import calibration_stage
+from vapricer.workflow.fits import fitting_for_cases
 from vapricer.workflow.stages import Stages
 
 Record = Mapping[str, Any]
@@ -167,7 +169,7 @@ def _add_price(found: Findings, store: Store) -> None:
 
 def _add_sweep(found: Findings, store: Store) -> None:
     stored = store.peek("sensitivity")
-    if stored and _swept_from(stored, found.scenario):
+    if stored and _swept_from(stored, found.scenario, fitting_for_cases(store, found.scenario)):
         found.sweep = stored.record
     elif found.scenario.sensitivity:
         found.left_out.append(_absent("The sweep", stored, "sensitivity"))
@@ -175,7 +177,7 @@ def _add_sweep(found: Findings, store: Store) -> None:
         found.left_out.append("The stored sweep is left out: this scenario has no sensitivity section.")
 
 
-def _swept_from(stored: Artefact, scenario: Scenario) -> bool:
+def _swept_from(stored: Artefact, scenario: Scenario, fits: Fits) -> bool:
     """Whether the scenario asks for this very sweep. A case's name is a digest of all that it depends on."""
     plan, record = scenario.sensitivity, stored.record
     if plan is None or plain(plan) != {name: record[name] for name in ("measure", "mode", "parameters")}:
@@ -184,7 +186,7 @@ def _swept_from(stored: Artefact, scenario: Scenario) -> bool:
     def name(settings: Record) -> str:
         # JSON has turned a zero curve's tenors into text, so the values are the scenario's own.
         own = {key: plan.parameters[key][record["parameters"][key].index(settings[key])] for key in settings}
-        return Case(plan.measure, (scenario.with_settings(own).problem(),)).name
+        return Case(plan.measure, (scenario.with_settings(own).problem(fits),)).name
 
     try:
         return stored.inputs["cases"] == [name(case["settings"]) for case in record["cases"]]

@@ -90,6 +90,11 @@ class Store:
             return None
         return artefact
 
+    def at_hand(self, name: str, inputs: Mapping[str, Any]) -> Artefact | None:
+        """An artefact that would save time, but will not be made if it is absent."""
+        found = None if self.force else self.peek(name)
+        return found if found and found.inputs == comparable(inputs) else None
+
     def names(self, sub_folder: str = "") -> list[str]:
         """The artefacts that have a manifest in the folder, or in one of its sub-folders."""
         manifests = (self.folder / sub_folder).glob(f"*{SUFFIX}")

@@ -11,7 +11,7 @@ from vapricer.scenario.scenario import Scenario
 from vapricer.scenario.sections.market import given, left_out
 from vapricer.store.plain import plain
 from vapricer.store.store import Store
-from vapricer.workflow.fits import calibrator
+from vapricer.workflow.fits import fitting_for_scenario
 from vapricer.workflow.market_fit import fee_range_stage, fit_summary, market_stage
 
 
@@ -48,7 +48,7 @@ def market_account(store: Store, scenario: Scenario) -> MarketAccount:
     if scenario.settings["contract"]:
         try:
             fitted = scenario.with_settings({f"market.{name}": None for name in given(market) if refit})
-            problem = fitted.problem(replace(calibrator(store, scenario), market=lambda _: fit))
+            problem = fitted.problem(replace(fitting_for_scenario(store, scenario), market=lambda _: fit))
             stored = fee_range_stage(store, scenario, problem, request, fit)
         except (InputError, NoAnswerError) as error:
             record["fee_range"] = None

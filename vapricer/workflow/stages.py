@@ -9,7 +9,7 @@ import yaml
 
 from vapricer.scenario.scenario import Scenario
 from vapricer.store.formats import write_parquet
-from vapricer.store.manifest import Artefact, comparable
+from vapricer.store.manifest import Artefact
 from vapricer.store.plain import plain, to_json
 from vapricer.store.store import Store
 from vapricer.valuation import dependencies
@@ -19,7 +19,7 @@ from vapricer.valuation.price import price
 from vapricer.valuation.pricer import Pricer
 from vapricer.valuation.results import Trial
 from vapricer.valuation.yearly import by_year
-from vapricer.workflow.fits import calibrator
+from vapricer.workflow.fits import fitting_for_scenario
 from vapricer.workflow.path_files import StoredDraws, write_paths
 from vapricer.workflow.table_notice import notice_for_one
 
@@ -45,7 +45,7 @@ class Stages:
 
     def __init__(self, store: Store, scenario: Scenario) -> None:
         self.store, self.scenario = store, scenario
-        self.problem = scenario.problem(calibrator(store, scenario))
+        self.problem = scenario.problem(fitting_for_scenario(store, scenario))
         notice_for_one(scenario, store.progress)
         self._draws = StoredDraws()
         self._warned: set[str] = set()
@@ -132,7 +132,7 @@ class Stages:
         inputs = dependencies.of_fair_fee(self.problem)
         if found := self.store.find("fair-fee", inputs | _flags(compare, check_steps)):
             return self._done(found, reused=True)
-        if paths := self._stored("paths", dependencies.of_paths(self.problem)):
+        if paths := self.store.at_hand("paths", dependencies.of_paths(self.problem)):
             self._draws.file = paths.path("paths.npz")
         journal = _StoredJournal(self, inputs) if self.problem.solver.method == "bisection" else None
         result, rule = fair_fee(self.pricer, journal=journal, compare=compare, check_steps=check_steps)
@@ -150,11 +150,6 @@ class Stages:
                 write_parquet(draft.path("fair-fee-iterations.parquet"), trials)
                 write_parquet(draft.path("fair-fee-cash-flows.parquet"), by_year(result.cash_flows))
         return self._done(draft.artefact, reused=False)
-
-    def _stored(self, name: str, inputs: dict[str, Any]) -> Artefact | None:
-        """An artefact that would save time, but will not be made if it is absent."""
-        found = None if self.store.force else self.store.peek(name)
-        return found if found and found.inputs == comparable(inputs) else None
 
     def _done(self, artefact: Artefact, reused: bool) -> Staged:
         settings = yaml.safe_dump(self.scenario.standalone, sort_keys=False, allow_unicode=True)
@@ -182,7 +177,7 @@ class _StoredJournal(Journal):
 
     def __init__(self, stages: Stages, inputs: dict[str, Any]) -> None:
         self._stages, self._inputs = stages, inputs
-        earlier = stages._stored("bisection", inputs)
+        earlier = stages.store.at_hand("bisection", inputs)
         super().__init__([Trial(**trial) for trial in earlier.record["trials"]] if earlier else [])
         if self.trials:
             stages.store.progress.note(f"Resuming the bisection after {len(self.trials)} finished prices")
