@@ -8,7 +8,7 @@ from vapricer.contract.income import IncomeBenefit
 from vapricer.marketdata.curve import ZeroCurve
 from vapricer.models.hull_white import HullWhite
 from vapricer.models.mortality import NoMortality
-from vapricer.reports.summaries import greek_label
+from vapricer.reports.wording import greek_label
 from vapricer.valuation.results import Estimate
 
 CURVED = changed(MAKEHAM.with_behaviour("none"), market__curve=ZeroCurve((0.5, 7.0), (0.01, 0.03)))

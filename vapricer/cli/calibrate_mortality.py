@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 from vapricer.cli.session import Session, scenario_command
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
-    from vapricer.models.calibration import Calibration, CalibrationRequest
+    from vapricer.models.calibration import Calibration
+    from vapricer.store.drafts import Draft
 
 
 @scenario_command
@@ -19,6 +18,7 @@ def calibrate_mortality(run: Session) -> None:
     If it gives all three, all three are fitted, and pricing still uses the scenario's values.
     """
     from vapricer.models.calibration import Calibration
+    from vapricer.reports.fit_summaries import mortality_summary
     from vapricer.workflow.calibration import calibration_stage
 
     request = run.scenario.calibration_request()
@@ -37,50 +37,18 @@ def calibrate_mortality(run: Session) -> None:
     for warning in warnings:
         run.progress.warn(warning)
     files = [*artefact.paths, _figure(run, fit)]
-    read = request.table.description
-    result = artefact.record | {"warnings": warnings, "table": read, "refit": refit}
+    result = artefact.record | {"warnings": warnings, "table": request.table.description, "refit": refit}
     result |= {"notes": remarks, "artefacts": files}
-    run.show(result, lambda: _summary(fit, request, given if refit else {}, remarks, files))
+    run.show(result, lambda: mortality_summary(result, given, request.fit_mu0))
 
 
 def _figure(run: Session, fit: "Calibration") -> Path:
     """Stored apart from the fit, so that neither pricing nor a repeated run waits for matplotlib."""
-    inputs = {"calibration": list(fit.to_dict().values())}
-    artefact = run.store.find("survival-figure", inputs)
-    if artefact is None:
+
+    def draw(draft: "Draft") -> None:
         from vapricer.reports.survival import draw_survival
 
-        with run.store.writing("survival-figure", inputs, run.scenario) as draft:
-            draw_survival(fit, draft.path("survival.png"))
-        artefact = draft.artefact
-    return artefact.path("survival.png")
+        draw_survival(fit, draft.path("survival.png"))
 
-
-def _summary(
-    fit: "Calibration",
-    request: "CalibrationRequest",
-    given: dict[str, float | None],
-    remarks: list[str],
-    files: list[Path],
-) -> "RenderableType":
-    from rich import box
-    from rich.console import Group
-    from rich.table import Table
-
-    table = Table("Model", "Parameter", "Value", "", "MSE", box=box.SIMPLE_HEAD, pad_edge=False)
-    for name, value in (("hurst", fit.hurst), ("lambda", fit.growth), ("sigma", fit.sigma)):
-        source = f"scenario: {given[name]:g}" if given else "held fixed" if name in fit.fixed else "fitted"
-        model, error = ("Volterra", f"{fit.mse:.3e}") if name == "hurst" else ("", "")
-        table.add_row(model, name, f"{value:.6f}", source, error)
-    how = "fitted" if request.fit_mu0 else "read"
-    table.add_row("", "mu0", f"{fit.mu0:.6f}", f"{how} at age {fit.ages[0]:g}", end_section=True)
-    table.add_row("Gompertz–Makeham", "a", f"{fit.makeham.a:.6f}", "in a + b·c^age", f"{fit.makeham_mse:.3e}")
-    table.add_row("", "b", f"{fit.makeham.b:.3e}")
-    table.add_row("", "c", f"{fit.makeham.c:.6f}")
-    return Group(
-        f"Life table: {request.table.description}",
-        f"Fitted to survival from age {fit.ages[0]:g} to {fit.ages[-1]:g}; MSE is the mean squared error.",
-        table,
-        *remarks,
-        f"In {files[0].parent}: {', '.join(file.name for file in files)}",
-    )
+    inputs = {"calibration": list(fit.to_dict().values())}
+    return run.store.find_or_make("survival-figure", inputs, run.scenario, draw).path("survival.png")

@@ -12,9 +12,8 @@ def report(run: Session) -> None:
     """
     from vapricer.reports.findings import gather
     from vapricer.reports.page import write_report
+    from vapricer.reports.wording import files_text
 
     record = write_report(run.store, gather(run.store, run.scenario))
     page, *files = record["artefacts"]
-    run.show(
-        record, lambda: f"Report: {page}\nIn {files[0].parent}: {', '.join(file.name for file in files)}"
-    )
+    run.show(record, lambda: f"Report: {page}\n{files_text(files)}")

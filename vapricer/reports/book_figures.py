@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from vapricer.arrays import Array
-from vapricer.reports.book_rows import Record, group_name
+from vapricer.reports.book_rows import group_name
 from vapricer.reports.style import BLUE, GREEN, INK, PALETTE, VERMILION, Target, drawable, drawing, money_unit
+from vapricer.reports.wording import Record
 
 MOST_GROUPS = 30
 

@@ -1,18 +1,14 @@
 """One page for a valued book, with its figures inside it."""
 
-import base64
 import io
-import re
 from collections.abc import Callable, Sequence
-from importlib.resources import files
 from pathlib import Path
-
-from jinja2 import Environment, StrictUndefined
 
 import vapricer
 from vapricer.reports import book_figures, book_rows
-from vapricer.reports.book_rows import Record
 from vapricer.reports.style import Target
+from vapricer.reports.templates import embedded, render
+from vapricer.reports.wording import Record, TextTable
 from vapricer.scenario.scenario import Scenario
 
 _MOST_ROWS = 200
@@ -30,28 +26,20 @@ _YEARLY = {
 
 def book_page(scenario: Scenario, policies: Path, record: Record) -> str:
     """`record` is what `portfolio --json` prints beside the policies."""
-    flows, groups = record["cash_flows"], record["groups"] or []
-    yearly = [name for name in _YEARLY if any(year[name] for year in flows)]
-    digits = 0 if record["total"]["account_value"] >= 1e5 else 2
-    templates = files(__package__)
-    style = re.search("<style>.*</style>", (templates / "page.html").read_text(encoding="utf-8"), re.DOTALL)
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    return environment.from_string((templates / "book_page.html").read_text(encoding="utf-8")).render(
-        record,
-        style=style[0] if style else "",
+    total, flows, groups = record["total"], record["cash_flows"], record["groups"] or []
+    digits = book_rows.money_places(total)
+    group_rows = [book_rows.group_row(group) for group in groups[:_MOST_ROWS]]
+    return render(
+        "book_page.html",
+        **record,
         scenario=scenario,
         policies=policies,
         version=vapricer.__version__,
-        rows=book_rows,
         digits=digits,
-        group_rows=[book_rows.group_row(group) for group in groups[:_MOST_ROWS]],
-        yearly_heads=["Year", *(_YEARLY[name] for name in yearly)],
-        yearly_rows=[
-            [year["year"], *(f"{year[name]:,.{1 if name == 'in_force' else digits}f}" for name in yearly)]
-            for year in flows
-        ],
+        totals=TextTable(("", "Present value"), book_rows.total_rows(total)),
+        greeks="greeks" in total and TextTable(book_rows.GREEK_HEADINGS, book_rows.greek_rows(total)),
+        group_table=groups and TextTable((record["by"], *book_rows.GROUP_HEADINGS), group_rows),
+        yearly=_yearly(flows, digits),
         insurer_flows=_image(book_figures.insurer_flows, flows),
         run_off=_image(book_figures.run_off, flows),
         by_group=_image(book_figures.by_group, groups),
@@ -59,8 +47,17 @@ def book_page(scenario: Scenario, policies: Path, record: Record) -> str:
     )
 
 
+def _yearly(flows: Sequence[Record], digits: int) -> TextTable:
+    names = [name for name in _YEARLY if any(year[name] for year in flows)]
+    rows = [
+        [str(year["year"]), *(f"{year[name]:,.{1 if name == 'in_force' else digits}f}" for name in names)]
+        for year in flows
+    ]
+    return TextTable(("Year", *(_YEARLY[name] for name in names)), rows)
+
+
 def _image(draw: Callable[[Target, Sequence[Record]], None], rows: Sequence[Record]) -> str | None:
     if not rows:
         return None
     draw(picture := io.BytesIO(), rows)
-    return base64.b64encode(picture.getvalue()).decode("ascii")
+    return embedded(picture.getvalue())

@@ -1,11 +1,9 @@
 """A book's totals in words and figures, for the terminal and the page alike."""
 
-from collections.abc import Mapping
-from typing import Any
-
-Record = Mapping[str, Any]
+from vapricer.reports.wording import Record, money_error_text
 
 GROUP_HEADINGS = ("Policies", "Account value", "Net liability", "Standard error", "Cost ÷ fees")
+GREEK_HEADINGS = ("Change in the total", "Value", "Net liability", "Standard error")
 _TOTALS = {
     "value": "Value",
     "value_upper": "Upper bound",
@@ -41,7 +39,7 @@ def greek_rows(total: Record) -> list[tuple[str, ...]]:
     for name, (words, move) in _MOVES.items():
         greek = total["greeks"][name]
         net = greek["value"] - total["account_value"] * (name == "delta")
-        error = f"{move * greek['standard_error']:,.2f}" if greek["standard_error"] else "exact"
+        error = money_error_text(move * greek["standard_error"], 2)
         rows.append((words, f"{move * greek['value']:,.2f}", f"{move * net:,.2f}", error))
     return rows
 
@@ -52,19 +50,14 @@ def group_name(group: Record) -> str:
 
 
 def group_row(group: Record) -> tuple[str, ...]:
-    name = group_name(group)
-    digits = 0 if group["account_value"] >= 1e5 else 2
-    account, net, error = (
-        f"{group[each]:,.{digits}f}" for each in ("account_value", "net_liability", "standard_error")
-    )
-    return (
-        name,
-        f"{group['count']:,.10g}",
-        account,
-        net,
-        error if group["standard_error"] else "exact",
-        ratio(group),
-    )
+    digits = money_places(group)
+    account, net = (f"{group[name]:,.{digits}f}" for name in ("account_value", "net_liability"))
+    error = money_error_text(group["standard_error"], digits)
+    return group_name(group), f"{group['count']:,.10g}", account, net, error, ratio(group)
+
+
+def money_places(total: Record) -> int:
+    return 0 if total["account_value"] >= 1e5 else 2
 
 
 def ratio(total: Record) -> str:

@@ -1,18 +1,15 @@
 """The tables that `sensitivity` and `portfolio` print."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Any
 
 from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Column, Table
 
 from vapricer.batch.cases import OK
-from vapricer.reports.book_rows import GROUP_HEADINGS, greek_rows, group_row, total_rows
+from vapricer.reports.book_rows import GREEK_HEADINGS, GROUP_HEADINGS, greek_rows, group_row, total_rows
+from vapricer.reports.wording import Record, fee_error_text, fee_text, files_text
 from vapricer.workflow.sweep import in_rank_order, label
-
-Record = Mapping[str, Any]
 
 _FIGURES = ("Upper\nbound", "Standard\nerror", "No\nsurrender")
 _MOST_GROUPS = 40
@@ -48,7 +45,7 @@ def book_summary(record: Record) -> RenderableType:
         sums.add_row(*cells)
     parts = [table, _groups(record), sums] if record["groups"] else [table, sums]
     if "greeks" in total:
-        parts.append(greeks := _table("Change in the total", "Value", "Net liability", "Standard\nerror"))
+        parts.append(greeks := _table(*GREEK_HEADINGS))
         for row in greek_rows(total):
             greeks.add_row(*row)
     lines = [f"Warning, in {count:,} of {rows:,} rows: {each}" for each, count in record["warnings"].items()]
@@ -70,16 +67,8 @@ def _table(first: str, *figures: str) -> Table:
 
 
 def _fees(case: Record) -> list[str]:
-    fee, upper, never = (
-        "none" if case[name] is None else f"{100 * case[name]:.4f}"
-        for name in ("fair_fee", "fair_fee_upper", "no_surrender_fee")
-    )
-    return [
-        fee,
-        upper,
-        f"{1e4 * case['standard_error']:.3f} bp" if case["standard_error"] else "exact",
-        never,
-    ]
+    fee, upper, never = (fee_text(case[name]) for name in ("fair_fee", "fair_fee_upper", "no_surrender_fee"))
+    return [fee, upper, fee_error_text(case["standard_error"]), never]
 
 
 def _values(case: Record, digits: int = 4) -> list[str]:
@@ -91,5 +80,4 @@ def _values(case: Record, digits: int = 4) -> list[str]:
 
 
 def _files(record: Record) -> str:
-    files = record["artefacts"]
-    return f"Written in {files[0].parent}: {', '.join(file.name for file in files)}"
+    return files_text(record["artefacts"], "Written in")

@@ -5,7 +5,7 @@ import numpy as np
 from vapricer.contract.terms import Contract
 from vapricer.reports.exhibits import Table
 from vapricer.reports.style import BLUE, GREY, INK, VERMILION, Target, drawing
-from vapricer.reports.summaries import BEHAVIOURS
+from vapricer.reports.wording import BEHAVIOURS
 
 
 def draw_fee_curve(curve: Table, contract: Contract, fair_fee: float | None, target: Target) -> None:

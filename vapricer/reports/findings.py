@@ -9,6 +9,7 @@ from vapricer.errors import InputError, NoAnswerError
 from vapricer.models.calibration import Calibration
 from vapricer.models.mortality import VolterraMortality
 from vapricer.reports.exhibits import GIVEN_FEE, Exhibits, Table, table_in
+from vapricer.reports.wording import Record
 from vapricer.scenario.fits import Fits
 from vapricer.scenario.scenario import Scenario
 from vapricer.store.manifest import Artefact, comparable
@@ -20,8 +21,6 @@ from vapricer.valuation.yearly import by_year
 from vapricer.workflow.calibration import calibration_stage
 from vapricer.workflow.fits import fitting_for_cases
 from vapricer.workflow.stages import Stages
-
-Record = Mapping[str, Any]
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,9 @@
 """A market fit in words and rows, for the terminal and the page alike."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from vapricer.marketdata.quotes.chain import listed
 from vapricer.models.market_fit import NEAR
 from vapricer.models.smiles import PARAMETERS
-from vapricer.reports.tables import TextTable
-
-Record = Mapping[str, Any]
+from vapricer.reports.wording import Record, TextTable, fee_error_text
 
 
 def model_name(parameters: Record) -> str:
@@ -60,11 +55,13 @@ def fees(record: Record) -> TextTable:
     fits = record["near_fits"].values()
     rows = [("Fee without surrender, % a year", *(f"{100 * each['fee']:.3f}" for each in fits))]
     if record["fee_range_method"] == "simulation":
-        rows.append(("Standard error", *(f"{100 * each['standard_error']:.3f}" for each in fits)))
+        rows.append(("Standard error", *(fee_error_text(each["standard_error"]) for each in fits)))
     rows.append(
         (f"Volatility at {record['term']:.4g} years", *(f"{each['term_volatility']:.2%}" for each in fits))
     )
-    rows += [(name, *(f"{each['parameters'][name]:.4g}" for each in fits)) for name in _names(record)]
+    rows += [
+        (name, *(f"{round(each['parameters'][name], 8):.4g}" for each in fits)) for name in _names(record)
+    ]
     return TextTable(("", "Lowest fee", "Best fit", "Highest fee"), rows)
 
 

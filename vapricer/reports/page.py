@@ -1,18 +1,16 @@
 """The report: figures and tables in `report/`, and one page that holds them all."""
 
-import base64
 from dataclasses import asdict
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
-
 from vapricer.errors import InputError, NoAnswerError
 from vapricer.models.markets import RoughHeston
-from vapricer.reports import market_tables, paper, tables
+from vapricer.reports import market_tables, paper, result_tables, tables
 from vapricer.reports.figures import Plate, plates
 from vapricer.reports.findings import Findings
+from vapricer.reports.templates import embedded, render
+from vapricer.reports.wording import fee_text
 from vapricer.store.formats import write_csv
 from vapricer.store.store import Store
 from vapricer.workflow.market_account import MarketAccount, market_account
@@ -38,7 +36,7 @@ def write_report(store: Store, findings: Findings) -> dict[str, Any]:
         with store.progress.task("Drawing figures", len(figures)) as advance:
             for plate in figures:
                 plate.draw(file := draft.path(f"{plate.name}.png"))
-                images[plate.name] = base64.b64encode(file.read_bytes()).decode("ascii")
+                images[plate.name] = embedded(file.read_bytes())
                 advance(1)
         for name, rows in sheets.items():
             if rows:
@@ -60,10 +58,8 @@ def _market(store: Store, findings: Findings) -> tuple[MarketAccount | None, lis
         return None, []
     try:
         return market_account(store, findings.scenario), []
-    except (
-        InputError,
-        NoAnswerError,
-    ) as error:  # pricing did without the fit, or it would have stopped by now
+    except (InputError, NoAnswerError) as error:
+        # Pricing did without the fit, or it would have stopped by now.
         return None, [f"The fit to the quotes is left out: {error}"]
 
 
@@ -74,12 +70,9 @@ def _page(
     images: dict[str, str],
     left_out: list[str],
 ) -> str:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    template = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
     market, records = findings.problem.market, (findings.result.record, findings.price or {})
-    return template.render(
+    return render(
+        "page.html",
         found=findings,
         result=findings.result.record,
         manifest=findings.result.manifest,
@@ -87,6 +80,8 @@ def _page(
         left_out=left_out,
         figures=figures,
         images=images,
+        fee_text=fee_text,
+        results=result_tables,
         tables=tables,
         quoted=quoted and quoted.record,
         market=market_tables,

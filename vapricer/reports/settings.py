@@ -40,7 +40,7 @@ def written(value: Any) -> str:
 def flattened(section: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     """Each dotted key that is set, and its value. A zero curve, whose keys are numbers, stays whole."""
     for name, value in section.items():
-        if isinstance(value, Mapping) and all(str(key)[0].isalpha() for key in value):
+        if isinstance(value, Mapping) and all(str(key)[:1].isalpha() for key in value):
             yield from flattened(value, f"{prefix}{name}.")
         elif value is not None:
             yield f"{prefix}{name}", written(value)

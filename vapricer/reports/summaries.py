@@ -1,120 +1,41 @@
 """The short tables that commands print, from the same records that `--json` gives."""
 
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
-
 from rich import box
 from rich.console import Group, RenderableType
-from rich.table import Column, Table
+from rich.table import Table
 
-Record = Mapping[str, Any]
-
-BEHAVIOURS = {"none": "No surrender", "lapse": "Lapse", "optimal": "Optimal surrender"}
-GREEKS = {
-    "delta": ("Delta", "unit of account"),
-    "gamma": ("Gamma", "unit of account, squared"),
-    "vega": ("Vega", "unit of volatility (1 = 100 points)"),
-    "rho": ("Rho", "unit of interest rate (1 = 100 points)"),
-    "mortality": ("Mortality", "unit of its multiple (1 = doubled)"),
-    "market_hurst": ("Market Hurst", "unit of H"),
-    "mortality_hurst": ("Mortality Hurst", "unit of H"),
-    "rate_volatility": ("Rate volatility", "unit of volatility (1 = 100 points)"),
-}
-PARTS = {
-    "maturity": "Maturity benefit",
-    "death": "Death benefit",
-    "surrender": "Surrender benefit",
-    "withdrawal": "Withdrawals",
-    "fund_charges": "Fund charges",
-}
-CHECKS = {
-    "discounted_fund": "Discounted fund (martingale)",
-    "survival": "Survival",
-    "put": "Put struck at 100",
-    "discount": "Discount factor × 100",
-    "discounted_bond": "Discounted bond (martingale)",
-}
+from vapricer.reports.result_tables import amount, behaviours, benefits, present_values
+from vapricer.reports.wording import Record, TextTable, check_label, check_text, files_text
 
 
-def greek_label(name: str) -> tuple[str, str]:
-    """With its unit. Names beyond GREEKS are a kind, and then a fund or a tenor."""
-    kind, _, part = name.partition("_")
-    units = {"delta": "unit in that fund", "duration": "year of its duration"}
-    return GREEKS.get(name) or (f"{kind.title()}, {part}", units.get(kind) or GREEKS[kind][1])
-
-
-def check_label(name: str) -> str:
-    return CHECKS.get(name) or f"Discounted fund: {name.removeprefix('fund_').removesuffix('_discounted')}"
-
-
-def is_bracket(behaviour: str, bounds: Record) -> bool:
-    """Whether the upper bound is worth showing. A choice of when to start an income gives any behaviour
-    one."""
-    return behaviour == "optimal" or bounds["upper"] != bounds["value"]
-
-
-def shown_parts(record: Record) -> dict[str, Record]:
-    """The split by label, without the withdrawals and fund charges of a contract that has none."""
-    always = ("maturity", "death", "surrender")
-    return {PARTS[name]: part for name, part in record["split"].items() if name in always or part["value"]}
+def printed(content: TextTable) -> Table:
+    table = Table(box=box.SIMPLE_HEAD)
+    for index, head in enumerate(content.heads):
+        table.add_column(head, justify="left" if index < content.labels else "right")
+    for index, row in enumerate(content.rows):
+        table.add_row(*row, style="bold" if index == content.main else None)
+    return table
 
 
 def fair_fee_summary(record: Record) -> RenderableType:
-    table = _table("Fair fee, % a year", "Fee", "Upper bound", "Standard error")
-    for behaviour, fee in record["behaviours"].items():
-        if fee is None:
-            table.add_row(BEHAVIOURS[behaviour], "none exists")
-            continue
-        upper = fee["upper"]
-        bound = (
-            ("none found" if upper is None else f"{100 * upper:.4f}") if is_bracket(behaviour, fee) else ""
-        )
-        error = f"{1e4 * fee['standard_error']:.3f} bp" if fee["standard_error"] else "exact"
-        table.add_row(
-            BEHAVIOURS[behaviour], f"{100 * fee['value']:.4f}", bound, error, style=_style(record, behaviour)
-        )
-    return Group(table, _split(record, "Value at that fee"), *_remarks(record))
+    tables = (behaviours(record), benefits(record, "Value at that fee"))
+    return Group(*map(printed, tables), *_remarks(record))
 
 
 def price_summary(record: Record) -> RenderableType:
-    table = _table(f"At a fee of {record['fee']:.4%}", "Value", "Upper bound", "Standard error")
-    for behaviour, value in record["behaviours"].items():
-        bound = _amount(record, value["upper"]) if is_bracket(behaviour, value) else ""
-        amount, error = _money(record, value)
-        table.add_row(BEHAVIOURS[behaviour], amount, bound, error, style=_style(record, behaviour))
-    insurer = _table("The insurer's side", "Present value", "Standard error")
-    for name, label in (
-        ("guarantee_cost", "Guarantee cost"),
-        ("fee_income", "less fee income"),
-        ("surrender_charges", "less surrender charges"),
-        ("net_liability", "Net liability (value − account)"),
-    ):
-        insurer.add_row(label, *_money(record, record["insurer"][name]))
-    tables = [table, _split(record, "Benefits"), insurer]
-    if record["greeks"]:
-        tables.append(greeks := _table("Greek", "Value", "Standard error", "Per"))
-        for name, greek in record["greeks"].items():
-            error = _significant(greek["standard_error"], 2) if greek["standard_error"] else "exact"
-            label, unit = greek_label(name)
-            greeks.add_row(label, _significant(greek["value"], 5), error, unit)
-    return Group(*tables, *_surrender_today(record), *_remarks(record))
+    tables = (behaviours(record), *present_values(record))
+    return Group(*map(printed, tables), *_surrender_today(record), *_remarks(record))
 
 
 def paths_summary(record: Record) -> RenderableType:
-    table = _table("Check", "Years", "Simulated", "Closed form", "Difference", "Standard error")
+    rows = []
     for check in record["checks"]:
-        figures = (
-            check["simulated"],
-            check["exact"],
-            check["simulated"] - check["exact"],
-            check["standard_error"],
-        )
-        digits = 6 if check["check"] == "survival" else 4
-        table.add_row(
-            check_label(check["check"]), f"{check['time']:g}", *(f"{figure:.{digits}f}" for figure in figures)
-        )
-    return Group(table, f"Variance steps floored at zero: {record['floored_share']:.4%}", _files(record))
+        name, simulated, exact = check["check"], check["simulated"], check["exact"]
+        figures = (simulated, exact, simulated - exact, check["standard_error"])
+        rows.append([check_label(name), f"{check['time']:g}", *(check_text(name, each) for each in figures)])
+    heads = ("Check", "Years", "Simulated", "Closed form", "Difference", "Standard error")
+    floored = f"Variance steps floored at zero: {record['floored_share']:.4%}"
+    return Group(printed(TextTable(heads, rows)), floored, _files(record))
 
 
 def rule_summary(record: Record) -> RenderableType:
@@ -124,46 +45,11 @@ def rule_summary(record: Record) -> RenderableType:
     return Group(f"{what} for a fee of {record['fee']:.4%}.", _files(record))
 
 
-def _table(first: str, *figures: str) -> Table:
-    return Table(
-        first,
-        *(Column(name, justify="left" if name == "Per" else "right") for name in figures),
-        box=box.SIMPLE_HEAD,
-    )
-
-
-def _style(record: Record, behaviour: str) -> str | None:
-    return "bold" if behaviour == record["behaviour"] else None
-
-
-def _amount(record: Record, amount: float) -> str:
-    """Four decimals for a contract of about a hundred, and fewer for a larger one."""
-    size = record["value"]
-    return f"{amount:,.{4 if size < 1e3 else 2 if size < 1e6 else 0}f}"
-
-
-def _significant(number: float, digits: int) -> str:
-    return f"{number:,.0f}" if abs(number) >= 10 ** (digits - 1) else f"{number:,.{digits}g}"
-
-
-def _money(record: Record, estimate: Record) -> tuple[str, str]:
-    error = estimate["standard_error"]
-    return _amount(record, estimate["value"]), _amount(record, error) if error else "exact"
-
-
-def _split(record: Record, title: str) -> Table:
-    table = _table(title, "Present value", "Standard error")
-    for label, part in shown_parts(record).items():
-        table.add_row(label, *_money(record, part))
-    table.add_row("Total", _amount(record, record["value"]))
-    return table
-
-
 def _surrender_today(record: Record) -> list[RenderableType]:
     if (paid := record.get("surrender_value")) is None:  # stored by an earlier release
         return []
     more = ", more than staying is worth" if paid > record["value_upper"] * (1.0 + 1e-9) else ""
-    return [f"Surrendering today pays {_amount(record, paid)}{more}."]
+    return [f"Surrendering today pays {amount(record, paid)}{more}."]
 
 
 def _remarks(record: Record) -> list[RenderableType]:
@@ -193,6 +79,4 @@ def _remarks(record: Record) -> list[RenderableType]:
 
 
 def _files(record: Record) -> str:
-    files = [Path(file) for file in record["artefacts"]]
-    verb = "Reused" if record["reused"] else "Written"
-    return f"{verb} in {files[0].parent}: {', '.join(file.name for file in files)}"
+    return files_text(record["artefacts"], "Reused in" if record["reused"] else "Written in")

@@ -15,11 +15,10 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 
 from vapricer.arrays import Array
 from vapricer.batch.cases import OK
-from vapricer.reports.findings import Record
 from vapricer.reports.paper import FeeRow
 from vapricer.reports.settings import axis_unit, written
 from vapricer.reports.style import BLUE, GREY, INK, PALETTE, VERMILION, Target, drawable, drawing
-from vapricer.reports.summaries import BEHAVIOURS
+from vapricer.reports.wording import BEHAVIOURS, Record
 
 # By measure: the axis, its multiple, and the fields of the estimate, its upper bound and no surrender.
 MEASURES = {

@@ -1,98 +1,29 @@
-"""The tables on the report's page, as text."""
+"""The tables that only the report's page has, as text."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-
-import numpy as np
 
 from vapricer.batch.cases import OK
 from vapricer.models.mortality import VolterraMortality
 from vapricer.reports.exhibits import Table
-from vapricer.reports.findings import Findings, Record
+from vapricer.reports.findings import Findings
 from vapricer.reports.paper import FeeRow
 from vapricer.reports.settings import flattened, written
-from vapricer.reports.summaries import BEHAVIOURS, check_label, greek_label, is_bracket, shown_parts
+from vapricer.reports.wording import (
+    Record,
+    TextTable,
+    check_label,
+    check_text,
+    fee_error_text,
+    fee_text,
+    money_error_text,
+    money_text,
+)
+from vapricer.workflow.path_checks import at_key_dates
 from vapricer.workflow.sweep import in_rank_order
 
-_INSURER = {
-    "guarantee_cost": "Guarantee cost",
-    "fee_income": "less fee income",
-    "surrender_charges": "less surrender charges",
-    "net_liability": "Net liability",
-}
-_CHECK_YEARS = (1.0, 5.0)  # and maturity
 _AGREES_WITHIN = 3.0  # standard errors
 _SINGLE_PRECISION = 1e-5
-
-
-@dataclass(frozen=True)
-class TextTable:
-    """The first `labels` columns are words, and the rest figures. A short row's last cell runs on."""
-
-    heads: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    labels: int = 1
-
-
-def fee_text(fee: float | None) -> str:
-    return "none found" if fee is None else f"{100 * fee:.4f}"
-
-
-def fee_error_text(error: float) -> str:
-    return f"{1e4 * error:.3f} bp" if error else "exact"
-
-
-def money_text(amount: float, places: int = 4) -> str:
-    return f"{round(amount, places) + 0.0:,.{places}f}"
-
-
-def money_error_text(error: float) -> str:
-    return money_text(error) if error else "exact"
-
-
-def behaviours(record: Record) -> TextTable:
-    """A fair fee or a price under each behaviour that was worked out."""
-    if "fair_fee" in record:
-        heads = ("Fair fee, % a year", "Fee")
-        text, error_text = fee_text, fee_error_text
-    else:
-        heads = (f"At a fee of {record['fee']:.4%}", "Value")
-        text, error_text = money_text, money_error_text  # type: ignore[assignment]
-    rows = []
-    for behaviour, found in record["behaviours"].items():
-        if found is None:
-            rows.append([BEHAVIOURS[behaviour], "none exists"])
-            continue
-        bound = text(found["upper"]) if is_bracket(behaviour, found) else ""
-        rows.append([BEHAVIOURS[behaviour], text(found["value"]), bound, error_text(found["standard_error"])])
-    return TextTable((*heads, "Upper bound", "Standard error"), rows)
-
-
-def present_values(record: Record) -> list[TextTable]:
-    def row(label: str, estimate: Record) -> list[str]:
-        return [label, money_text(estimate["value"]), money_error_text(estimate["standard_error"])]
-
-    heads = ("Present value", "Standard error")
-    benefits = [row(label, part) for label, part in shown_parts(record).items()]
-    tables = [
-        TextTable(("Benefits", *heads), [*benefits, ["Total", money_text(record["value"]), ""]]),
-        TextTable(
-            ("The insurer's side", *heads),
-            [row(label, record["insurer"][name]) for name, label in _INSURER.items()],
-        ),
-    ]
-    if greeks := record.get("greeks"):
-        rows = [
-            [
-                *greek_label(name),
-                f"{greek['value']:,.5g}",
-                f"{error:.2g}" if (error := greek["standard_error"]) else "exact",
-            ]
-            for name, greek in greeks.items()
-        ]
-        tables.append(TextTable(("Greek", "Per", "Value", "Standard error"), rows, labels=2))
-    return tables
 
 
 def sweep_cases(sweep: Record) -> TextTable:
@@ -139,14 +70,14 @@ def paper_fit(rows: Sequence[Record]) -> TextTable:
 
 
 def path_checks(summary: Table) -> TextTable:
-    times = summary["time"]
     rows = []
-    for name, label in ((name, check_label(name)) for name in summary if f"{name}_exact" in summary):
-        for date in sorted({*np.flatnonzero(np.isin(times, _CHECK_YEARS)).tolist(), len(times) - 1}):
-            simulated, exact, error = (summary[name + end][date] for end in ("", "_exact", "_standard_error"))
-            agrees = abs(simulated - exact) <= _AGREES_WITHIN * error + _SINGLE_PRECISION * max(exact, 1.0)
-            figures = (f"{figure:.{6 if name == 'survival' else 4}f}" for figure in (simulated, exact, error))
-            rows.append([label, f"{times[date]:.4g}", *figures, "yes" if agrees else "NO"])
+    for check in at_key_dates(summary):
+        name, simulated, exact, error = (
+            check[part] for part in ("check", "simulated", "exact", "standard_error")
+        )
+        agrees = abs(simulated - exact) <= _AGREES_WITHIN * error + _SINGLE_PRECISION * max(exact, 1.0)
+        figures = (check_text(name, figure) for figure in (simulated, exact, error))
+        rows.append([check_label(name), f"{check['time']:.4g}", *figures, "yes" if agrees else "NO"])
     heads = ("Training paths", "Years", "Simulated", "Closed form", "Standard error", "Within 3 errors")
     return TextTable(heads, rows)
 

@@ -20,13 +20,12 @@ from vapricer.valuation.pricer import Pricer
 from vapricer.valuation.results import Trial
 from vapricer.valuation.yearly import by_year
 from vapricer.workflow.fits import fitting_for_scenario
+from vapricer.workflow.path_checks import at_key_dates
 from vapricer.workflow.path_files import StoredDraws, write_paths
 from vapricer.workflow.table_notice import notice_for_one
 
 if TYPE_CHECKING:
     from vapricer.valuation.rule import Rule
-
-_CHECK_YEARS = (1.0, 5.0)  # and maturity
 
 
 @dataclass(frozen=True)
@@ -63,26 +62,15 @@ class Stages:
 
         engine = self.pricer.engine
         summary = path_summary(self.problem, engine.simulator, engine.training)
-        times = summary["time"]
-        dates = sorted({*np.flatnonzero(np.isin(times, _CHECK_YEARS)).tolist(), len(times) - 1})
-        steps = len(times) * engine.simulator.substeps * self.problem.simulation.train_paths
-        parts = {"simulated": "", "standard_error": "_standard_error", "exact": "_exact"}
+        steps = len(summary["time"]) * engine.simulator.substeps * self.problem.simulation.train_paths
+        floored = sum(paths.floored for paths in engine.training)
         with (
             self.store.progress.task("Writing paths", 1),
             self.store.writing("paths", inputs, self.scenario) as draft,
         ):
             write_paths(draft.path("paths.npz"), engine)
             write_parquet(draft.path("paths-summary.parquet"), summary)
-            checks = [
-                {"check": name, "time": times[date]}
-                | {part: summary[name + end][date] for part, end in parts.items()}
-                for name in summary
-                if f"{name}_exact" in summary
-                for date in dates
-            ]
-            draft.record = plain(
-                {"checks": checks, "floored_share": sum(paths.floored for paths in engine.training) / steps}
-            )
+            draft.record = plain({"checks": at_key_dates(summary), "floored_share": floored / steps})
         return self._done(draft.artefact, reused=False)
 
     def train(self) -> Staged:
