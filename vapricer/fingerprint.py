@@ -42,9 +42,8 @@ def _content(path: str) -> bytes:
 
 
 def _digest(contents: Iterable[tuple[str, bytes]]) -> str:
-    return hashlib.sha256(b"".join(os.fsencode(name) + content for name, content in contents)).hexdigest()[
-        :16
-    ]
+    joined = b"".join(os.fsencode(name) + content for name, content in contents)
+    return hashlib.sha256(joined).hexdigest()[:16]
 
 
 def kernel_source_changed() -> bool:

@@ -85,8 +85,8 @@ def test_random_rates_are_said_to_add_to_the_fitted_volatility(scenario):
     problem = vapricer.load_scenario(
         scenario, [interest, "market.view={term: 30, volatility: 20%}"]
     ).problem()
-    # Without mean reversion the rate adds σ²T²/3 a year: √(0.04 + 0.03) is 26.5%.
-    assert any("at market.view is about 26.5%, not 20.0%" in each for each in problem.warnings)
+    # Without mean reversion the rate adds σ²T²/3 a year: √(0.04 + 0.03) is 26.46%.
+    assert any("at market.view is about 26.46%, not 20.00%" in each for each in problem.warnings)
 
 
 @pytest.mark.parametrize(

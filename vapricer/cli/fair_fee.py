@@ -6,7 +6,7 @@ from vapricer.cli.session import Session, scenario_command
 
 @scenario_command
 def fair_fee(run: Session, compare: Compare = False, check_steps: CheckSteps = False) -> None:
-    """Find the fee at which the contract is worth its premium.
+    """Find the fee at which the contract is worth its account: at issue, the premium.
 
     With optimal surrender, the true fee lies between the fee shown and its upper bound.
     """

@@ -18,7 +18,7 @@ from vapricer.store.plain import to_json
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-    from vapricer.scenario.loading import Scenario
+    from vapricer.scenario.scenario import Scenario
     from vapricer.store.store import Store
 
 

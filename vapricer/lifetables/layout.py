@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from operator import attrgetter
 from typing import TypeVar
 
 from vapricer.lifetables.axes import Panel, find_panels
@@ -60,13 +61,8 @@ def find_series(sheet: Sheet) -> list[Series]:
 
 def _continues(left: Series, right: Series) -> bool:
     """Whether a panel carries on, at older ages, a column begun further left, as printed tables do."""
-    same = (left.labels, left.sex, left.year, left.part_label) == (
-        right.labels,
-        right.sex,
-        right.year,
-        right.part_label,
-    )
-    return same and left.ages[-1].start < right.ages[0].start
+    heading = attrgetter("labels", "sex", "year", "part_label")
+    return heading(left) == heading(right) and left.ages[-1].start < right.ages[0].start
 
 
 def _joined(left: Series, right: Series) -> Series:
@@ -97,11 +93,8 @@ def _block_series(block: Block, panel: Panel, sheet: str) -> Iterator[Series]:
         codes = [
             f"{k.heading} {t}" for k, t in zip(keys, texts, strict=True) if k.role == "sex" and not row_sex
         ]
-        ages, rows, lines = (
-            [block.ages[i] for i in run],
-            [block.rows[i] for i in run],
-            [block.lines[i] for i in run],
-        )
+        ages, rows = [block.ages[i] for i in run], [block.rows[i] for i in run]
+        lines = [block.lines[i] for i in run]
         for column in values:
             labels = [*spelled[column], *said["measure"]]
             quantity = _quantity(labels)

@@ -58,6 +58,11 @@ class Calibration:
     fixed: tuple[str, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def model(self) -> VolterraMortality:
+        """For a life of the fit's first age."""
+        return VolterraMortality(self.mu0, self.growth, self.sigma, self.hurst)
+
     def to_dict(self) -> dict[str, Any]:
         """Plain data, with `growth` under the name `lambda`."""
         values = ((item.name, getattr(self, item.name)) for item in fields(self))
@@ -81,10 +86,7 @@ def calibrate(request: CalibrationRequest) -> Calibration:
     if not request.fit_mu0 or request.sigma is not None:
         return fit
     years = fit.ages[-1] - fit.ages[0]
-    while (
-        VolterraMortality(fit.mu0, fit.growth, fit.sigma, fit.hurst).floor_matters(years)
-        > FLOOR_TOLERANCE / 2
-    ):
+    while fit.model.floor_matters(years) > FLOOR_TOLERANCE / 2:
         fit = _best_fit(replace(request, sigma=fit.sigma / 2.0 if fit.sigma > best.sigma / 6.0 else 0.0))
         if fit.sigma == 0.0:
             break

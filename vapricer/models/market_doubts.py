@@ -7,14 +7,13 @@ import numpy as np
 from vapricer.errors import InputError
 from vapricer.models.hull_white import HullWhite
 from vapricer.models.market_misfit import BOUNDS, MarketRequest, Parameters
-from vapricer.models.smiles import PARAMETERS
 
 _POOR_FIT = 0.01
 _NOTICEABLE = 0.0005
 
 
 def check_determined(request: MarketRequest) -> None:
-    free, surface = [name for name in PARAMETERS if name not in dict(request.fixed)], request.surface
+    free, surface = request.free, request.surface
     over_time = [name for name in free if name not in ("nu", "rho")]
     if len(surface.expiries) == 1 and len(over_time) > 1 + (request.view is not None):
         raise InputError(
@@ -38,12 +37,11 @@ def error_warnings(rmse: float) -> Iterator[str]:
 
 
 def parameter_warnings(request: MarketRequest, parameters: Parameters) -> Iterator[str]:
-    surface, free = request.surface, [name for name in PARAMETERS if name not in dict(request.fixed)]
+    surface, free = request.surface, request.free
     for name in free:
         for side, bound in zip(("lower", "upper"), BOUNDS[name], strict=True):
-            if abs(parameters[name] - bound) <= (
-                0.001 if name in ("rho", "hurst") else max(0.01 * bound, 1e-5)
-            ):
+            near = 0.001 if name in ("rho", "hurst") else max(0.01 * bound, 1e-5)
+            if abs(parameters[name] - bound) <= near:
                 yield (
                     f"The fitted market.{name} is on its {side} bound, {bound:g}: the quotes do not settle "
                     "it. Give it a value, or accept the bound."
@@ -74,5 +72,5 @@ def rate_warnings(request: MarketRequest, interest: HullWhite | None) -> Iterato
         if abs((priced := max(volatility**2 + added, 0.0) ** 0.5) - volatility) > _NOTICEABLE:
             yield (
                 f"The market is fitted at fixed rates. With market.interest, the volatility priced at {name} "
-                f"is about {priced:.1%}, not {volatility:.1%}."
+                f"is about {priced:.2%}, not {volatility:.2%}."
             )

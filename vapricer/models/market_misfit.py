@@ -45,6 +45,11 @@ class MarketRequest:
     fixed: tuple[tuple[str, float], ...] = ()
     view: View | None = None
 
+    @property
+    def free(self) -> list[str]:
+        """Rough Heston's parameters that are left to fit."""
+        return [name for name in PARAMETERS if name not in dict(self.fixed)]
+
 
 class Misfit:
     """Residuals whose norm is the weighted root mean squared error, with any view as one heavy quote more.
@@ -55,7 +60,7 @@ class Misfit:
 
     def __init__(self, request: MarketRequest, mesh: Mesh) -> None:
         self._fixed = dict(request.fixed)
-        self.free = [name for name in PARAMETERS if name not in self._fixed]
+        self.free = request.free
         self._places = np.array([PARAMETERS.index(name) for name in self.free], int)
         self._by_drift = "theta" in self.free and "gamma" in self.free
         self.low, self.high = np.array([BOUNDS[name] for name in self.free]).reshape(-1, 2).T.copy()

@@ -56,9 +56,8 @@ def draw_decisions(decisions: Table, state: str, target: Target) -> None:
             cloud.locator_params(axis=name, nbins=5, steps=(1, 2, 5, 10))
 
         margins = {"left": 0.7, "right": 0.98, "top": 0.95, "bottom": 0.09, "hspace": 0.25}
-        panels = figure.subplots(len(slices), sharex=True, sharey=True, squeeze=False, gridspec_kw=margins)[
-            :, 0
-        ]
+        grid = figure.subplots(len(slices), sharex=True, sharey=True, squeeze=False, gridspec_kw=margins)
+        panels = grid[:, 0]
         for axes, time in zip(panels, slices, strict=True):
             rows = np.flatnonzero(shown & (times == time))
             _scatter(axes, levels[rows], accounts[rows], decisions["surrenders"][rows])

@@ -145,8 +145,7 @@ def _add_mortality(found: Findings, store: Store, exhibits: Exhibits) -> None:
             found.left_out.append(f"The fit to the life table is left out: {error}")
         else:
             found.fit = Fit(fit, request.table.description, priced)
-            fitted = VolterraMortality(fit.mu0, fit.growth, fit.sigma, fit.hurst)
-            samples = {"fitted": (fitted, fit.ages[0], fit.ages[-1] - fit.ages[0])} | samples
+            samples = {"fitted": (fit.model, fit.ages[0], fit.ages[-1] - fit.ages[0])} | samples
     found.mortality_paths = {
         name: exhibits.mortality_paths(f"{name}-mortality", *sample)
         for name, sample in samples.items()

@@ -1,15 +1,12 @@
 """Observed and fitted survival."""
 
-from pathlib import Path
-from typing import IO
-
 import numpy as np
 
 from vapricer.models.calibration import Calibration
-from vapricer.reports.style import BLUE, GREY, INK, VERMILION, drawing
+from vapricer.reports.style import BLUE, GREY, INK, VERMILION, Target, drawing
 
 
-def draw_survival(fit: Calibration, target: Path | IO[bytes]) -> None:
+def draw_survival(fit: Calibration, target: Target) -> None:
     """Both fitted curves over the table's points, and below them the errors, which the curves hide."""
     observed = 100 * np.array(fit.observed_survival)
     models = (

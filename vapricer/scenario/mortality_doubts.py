@@ -62,8 +62,8 @@ def about_floor(model: VolterraMortality, years: float) -> Iterator[str]:
         yield (
             "The force of mortality would go below zero on some paths, so the closed form is not exact: it "
             f"overstates survival by about {error:.1g}. A single contract is simulated instead, with the "
-            "force "
-            "floored at zero. To avoid that, lower mortality.sigma, or set mortality.hurst to 0.5 or less."
+            "force floored at zero. To avoid that, lower mortality.sigma, or set mortality.hurst to 0.5 or "
+            "less."
         )
 
 

@@ -1,6 +1,7 @@
 """Where each setting was written, so that a message can point there."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from vapricer.errors import InputError
@@ -56,3 +57,11 @@ class Origins:
     def error(self, *faults: SettingError) -> InputError:
         sentences = ((self.place(fault.key), f"{dotted(fault.key)} {fault.complaint}") for fault in faults)
         return InputError("\n".join(f"{place}: {words}" if place else words for place, words in sentences))
+
+    @contextmanager
+    def placing_faults(self) -> Iterator[None]:
+        """Turn a SettingError into the InputError that says where its key was written."""
+        try:
+            yield
+        except SettingError as fault:
+            raise self.error(fault) from None

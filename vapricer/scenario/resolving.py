@@ -6,10 +6,7 @@ from pydantic_core import ValidationError
 
 from vapricer.scenario import fund_checks
 from vapricer.scenario.document import Document, scenario_key
-from vapricer.scenario.grammar import (
-    Settings,
-    faults,
-)
+from vapricer.scenario.grammar import Settings, faults
 from vapricer.scenario.origins import SettingError
 from vapricer.scenario.schema import SCHEMA, VALIDATOR
 from vapricer.scenario.sections import contract, market, mortality, policy, simulation

@@ -13,7 +13,6 @@ from vapricer.scenario.document import FILE_PATHS, Change, Document
 from vapricer.scenario.fits import IN_MEMORY, Fits
 from vapricer.scenario.grammar import Settings, lookup
 from vapricer.scenario.inputs import file_hash
-from vapricer.scenario.origins import SettingError
 from vapricer.scenario.resolving import resolve
 from vapricer.scenario.sections.contract import LIFETIME, is_lifetime
 from vapricer.scenario.sections.market import market_request
@@ -72,10 +71,8 @@ class Scenario:
     @property
     def input_hashes(self) -> dict[str, str]:
         """The SHA-256 of each of those files as it is now, by path."""
-        try:
+        with self.document.origins.placing_faults():
             return {str(path): file_hash(path, key) for key, path in self.input_files.items()}
-        except SettingError as fault:
-            raise self.document.origins.error(fault) from None
 
     def require_fee(self) -> None:
         if not self.has_fee:
@@ -91,21 +88,15 @@ class Scenario:
 
     def problem(self, fits: Fits = IN_MEMORY) -> Problem:
         """The objects to value. `fits` is used only if a parameter is left out."""
-        try:
+        with self.document.origins.placing_faults():
             return building.problem(self.settings, fits)
-        except SettingError as fault:
-            raise self.document.origins.error(fault) from None
 
     def calibration_request(self, refit: bool = False) -> CalibrationRequest:
         """The fit to the scenario's table. Parameters it gives are held fixed, unless `refit`."""
-        try:
+        with self.document.origins.placing_faults():
             return calibration_request(self.settings["mortality"] or {}, refit, self.settings["contract"])
-        except SettingError as fault:
-            raise self.document.origins.error(fault) from None
 
     def market_request(self, refit: bool = False) -> MarketRequest:
         """The fit to the scenario's quotes. Parameters it gives are held fixed, unless `refit`."""
-        try:
+        with self.document.origins.placing_faults():
             return market_request(self.settings["market"] or {}, refit)
-        except SettingError as fault:
-            raise self.document.origins.error(fault) from None

@@ -5,13 +5,7 @@ from typing import Any
 
 from pydantic_core import SchemaValidator
 
-from vapricer.scenario.grammar import (
-    Node,
-    meaning,
-    open_mapping,
-    optional,
-    section,
-)
+from vapricer.scenario.grammar import Node, meaning, open_mapping, optional, section
 from vapricer.scenario.sections import contract, market, mortality, policy, portfolio, simulation
 from vapricer.scenario.values import Reader, choice, shown
 

@@ -37,6 +37,9 @@ def write_paths(path: Path, engine: "MonteCarlo") -> None:
     def fund(paths: "Paths", *which: Any) -> Array:
         return scenarios.discounted_fund(paths, *which) / scenarios.discount(paths, market, times)
 
+    def levels(paths: "Paths", row: int) -> Array:
+        return np.array([simulator.levels(paths, date)[row] for date in range(len(times))])
+
     with npz_writer(path) as add:
         add("t", times)
         add("S", joined(fund))
@@ -48,12 +51,7 @@ def write_paths(path: Path, engine: "MonteCarlo") -> None:
         if market.random_rates:
             add("x", joined(lambda paths: paths.rates.factor))
         for row, name in enumerate(("V", "mu")):
-            add(
-                name,
-                np.hstack(
-                    [[simulator.levels(paths, date)[row] for date in range(len(times))] for paths in chunks]
-                ).T,
-            )
+            add(name, joined(levels, row))
         for names in _STORED.values():
             for name in names.values():
                 add(name, np.hstack([getattr(paths, name) for paths in chunks]).T)

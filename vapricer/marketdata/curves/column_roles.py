@@ -4,11 +4,7 @@ from collections import Counter
 
 from vapricer.marketdata.curves import vocabulary as words
 from vapricer.marketdata.curves.dates import is_date
-from vapricer.marketdata.curves.table import (
-    NotACurveError,
-    is_number,
-    text_at,
-)
+from vapricer.marketdata.curves.table import NotACurveError, is_number, text_at
 from vapricer.marketdata.curves.tenor_column import TenorColumn
 from vapricer.tabular.grid import Sheet, cell_at, is_missing
 
@@ -52,9 +48,8 @@ def rate_columns(headings: list[str], numeric: list[int], found: TenorColumn) ->
         aside = any(words.says(each, heading) for each in (words.NOT_A_RATE, words.TENOR, words.DATE))
         return not words.says(words.CHANGE, heading) and (words.names_a_rate(heading) or not aside)
 
-    if any(
-        words.COUPON.fullmatch(words.plain(heading)) for heading in headings
-    ):  # bonds' prices are no factors
+    of_bonds = any(words.COUPON.fullmatch(words.plain(heading)) for heading in headings)
+    if of_bonds:  # their prices are no discount factors
         numeric = [column for column in numeric if "price" not in headings[column].lower()]
     observed = [column for column in numeric if words.plain(headings[column]).startswith("obs value")]
     named = [column for column in numeric if headings[column] and is_rate(headings[column])]

@@ -144,8 +144,10 @@ def find_compounding(evidence: Evidence, choice: CurveChoice, kind: str, doubts:
                 doubts.append(
                     f"it is read as continuous, though {min(other)} is in {source}. Set `compounding`."
                 )
-    if found or (customary and producer and (producer.sure or (par and not evidence.coded))):
-        return found or customary or Finding("continuous", ASSUMED)
+    if found:
+        return found
+    if customary and producer and (producer.sure or (par and not evidence.coded)):
+        return customary
     if kind == "instantaneous":
         return Finding("continuous", "by definition")
     elsewhere = read(evidence.other_sheets)

@@ -92,8 +92,7 @@ def _par_zero(known: Points, tenor: float, coupon: float, per_year: int) -> floa
     if not value(high) < 1.0 < value(low):
         raise InputError(
             f"no zero rate puts its par rate of {coupon:.3%} at {tenor_text(tenor)} at par, after the "
-            "shorter "
-            "ones. Check that rate, and `kind`."
+            "shorter ones. Check that rate, and `kind`."
         )
     for _ in range(_HALVINGS):
         middle = (low + high) / 2.0

@@ -21,6 +21,13 @@ class Producer:
     actual_360: bool = False
 
 
+def _bloomberg_swaps(ticker: str, coupons: str, ending: str = "", actual_360: bool = False) -> Producer:
+    mark = rf"\b{ticker}{ending}(?P<years>\d\d?)\b"
+    return Producer(
+        f"Bloomberg's {ticker}", mark, "par", coupons, "percent", sure=False, actual_360=actual_360
+    )
+
+
 _FED, _ECB, _BUNDESBANK = "the Federal Reserve's", "the ECB's", "the Bundesbank's"
 _ECB_KEY = r"\b(?P<series>(?:G_N_\w\.\w+\.)?{})_(?=\d+[YM])(?:(?P<years>\d+)Y)?(?:(?P<months>\d+)M)?\b"
 _BUNDESBANK_TERM = r"\.ZI\.EUR\.S1311\.B\.A604\.R(?:(?P<years>\d\d)XX|(?P<tenths>\d{3})X)"
@@ -41,10 +48,10 @@ SERIES_CODES = (
     Producer(f"{_BUNDESBANK} ZST", f"ZST{_BUNDESBANK_TERM}", "zero", "annual", "percent", sure=False),
     Producer(f"{_BUNDESBANK} ZAR", f"ZAR{_BUNDESBANK_TERM}", "par", "annual", "percent"),
     Producer("EIOPA's", r"_LLP_\w+_UFR_", "zero", "annual", "fraction"),
-    Producer("Bloomberg's USSW", r"\bUSSW(?:AP)?(?P<years>\d\d?)\b", "par", "semiannual", "percent", False),
-    Producer("Bloomberg's EUSA", r"\bEUSA(?P<years>\d\d?)\b", "par", "annual", "percent", False),
-    Producer("Bloomberg's USOSFR", r"\bUSOSFR(?P<years>\d\d?)\b", "par", "annual", "percent", False, True),
-    Producer("Bloomberg's EESWE", r"\bEESWE(?P<years>\d\d?)\b", "par", "annual", "percent", False, True),
+    _bloomberg_swaps("USSW", "semiannual", ending="(?:AP)?"),
+    _bloomberg_swaps("EUSA", "annual"),
+    _bloomberg_swaps("USOSFR", "annual", actual_360=True),
+    _bloomberg_swaps("EESWE", "annual", actual_360=True),
 )
 """Each marks one series, so it outranks a file's titles."""
 
@@ -62,17 +69,17 @@ HOUSE_STYLES = (
         "percent",
     ),
     Producer(
-        _BUNDESBANK, r"Bundesbank|Bundeswertpapiere|listed Federal sec", None, "annual", "percent", False
+        _BUNDESBANK, r"Bundesbank|Bundeswertpapiere|listed Federal sec", None, "annual", "percent", sure=False
     ),
-    Producer("EIOPA's", r"EIOPA|Solvency ?(?:II|2)", "zero", "annual", "fraction", False),
-    Producer(_ECB, r"(?<![a-z])ECB(?![a-z])", None, "continuous", "percent", False),
+    Producer("EIOPA's", r"EIOPA|Solvency ?(?:II|2)", "zero", "annual", "fraction", sure=False),
+    Producer(_ECB, r"(?<![a-z])ECB(?![a-z])", None, "continuous", "percent", sure=False),
     Producer(
         "the US Treasury's",
         rf"^{_TREASURY}|constant\s+maturity|\bCMT\b",
         "par",
         "semiannual",
         "percent",
-        False,
+        sure=False,
     ),
 )
 """These only fill in what a file leaves unsaid."""

@@ -75,7 +75,8 @@ def _read(table: Table, choice: CurveChoice, notes: str, file_name: str) -> tupl
             Finding(f"{compounding} {'coupons' if kind.value == 'par' else 'compounding'}", found.source)
         )
     as_written = table.simple and (kind.value, compounding) == ("zero", "continuous")
-    points = fractions(numbers, unit.value, kind.value, as_written or "forward" in _NAMES[kind.value], doubts)
+    keep_zeros = as_written or kind.value in ("forward", "instantaneous")
+    points = fractions(numbers, unit.value, kind.value, keep_zeros, doubts)
     if unit.value:
         parts.append(Finding(f"in {unit.value.replace('fraction', 'fractions')}", unit.source))
     if counts_360_days(evidence, kind.value, doubts):
@@ -109,8 +110,7 @@ def _converted(
         if first > 0.1:
             doubts.append(
                 f"its forward rates start at {tenor_text(first)} and are taken as flat before that, which "
-                "moves "
-                "every discount factor. Use the producer's zero rates if there are any."
+                "moves every discount factor. Use the producer's zero rates if there are any."
             )
         return conversion.from_instantaneous(points, compounding)
     steps = {round(end - start, 3) for start, end in pairwise(points)}

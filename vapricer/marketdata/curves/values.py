@@ -138,17 +138,17 @@ def _check_percent(numbers: Numbers) -> None:
     ):
         large = [each for each in numbers.unmarked if abs(each[1]) >= _HIGHEST_FRACTION]
         quote, number = (large or numbers.unmarked)[0]
-        written, other = (
-            cell_text(quote.cell),
-            " If they are discount factors, set `kind`." if factors else "",
-        )
+        written = cell_text(quote.cell)
+        other = " If they are discount factors, set `kind`." if factors else ""
         raise InputError(
             f"line {quote.line}: the rate {written} would be {100.0 * number:g}% a year. If the rates are "
             f"percentages, write {written}%, or set `unit` (to percent, bp or fraction).{other}"
         )
 
 
-def fractions(numbers: Numbers, unit: str, kind: str, simple: bool, doubts: list[str]) -> dict[float, float]:
+def fractions(
+    numbers: Numbers, unit: str, kind: str, keep_zeros: bool, doubts: list[str]
+) -> dict[float, float]:
     """The rates or factors, by rising tenor."""
     curve: dict[float, float] = {}
     for quote, number in numbers.written:
@@ -166,25 +166,22 @@ def fractions(numbers: Numbers, unit: str, kind: str, simple: bool, doubts: list
         if kind != "discount" and not LOWEST_RATE <= value <= HIGHEST_RATE:
             raise InputError(
                 f"{place}the rate {cell_text(quote.cell)} at {tenor_text(quote.tenor)} would be "
-                f"{value:.4g}, but must "
-                f"be from {LOWEST_RATE:g} to {HIGHEST_RATE:g}. Check it, and `unit`."
+                f"{value:.4g}, but must be from {LOWEST_RATE:g} to {HIGHEST_RATE:g}. Check it, and `unit`."
             )
-    return curve if kind == "discount" else _without_placeholders(curve, simple, doubts)
+    return curve if kind == "discount" else _without_placeholders(curve, keep_zeros, doubts)
 
 
-def _without_placeholders(curve: dict[float, float], simple: bool, doubts: list[str]) -> dict[float, float]:
+def _without_placeholders(
+    curve: dict[float, float], keep_zeros: bool, doubts: list[str]
+) -> dict[float, float]:
     """An exact 0 far from the rates beside it stands for no quote."""
     quoted = [tenor for tenor, rate in curve.items() if rate]
     empty = []
     for tenor in (tenor for tenor, rate in curve.items() if not rate and quoted):
-        beside = [
-            curve[each]
-            for each in [each for each in quoted if each < tenor][-1:]
-            + [each for each in quoted if each > tenor][:1]
-        ]
-        if min(beside) > _FAR_FROM_ZERO or tenor == 0.0:
+        before, after = [each for each in quoted if each < tenor], [each for each in quoted if each > tenor]
+        if min(curve[each] for each in before[-1:] + after[:1]) > _FAR_FROM_ZERO or tenor == 0.0:
             empty.append(tenor)
-    if empty and simple:
+    if empty and keep_zeros:
         doubts.append(
             f"its rate of 0 at {tenor_text(empty[-1])} is used. If it stands for no quote, remove the line."
         )

@@ -18,19 +18,11 @@ _DIVIDENDS = f"{key('dividend_yield')}, as in 1.5% (0 for a total-return index)"
 
 def settle_forwards(chain: Chain, curve: ZeroCurve, dividend_yield: float | None) -> None:
     """Give the chain `forward` and `discount`, and turn moneyness into strikes."""
-    time, chain["discount"] = chain["time"], _discounts(chain, curve)
+    chain["discount"] = _discounts(chain, curve)
     rates = next((chain.headings[name] for name in ("discount", "rate") if name in chain.headings), None)
-    carry = f"{rates or 'market.rate'} and "
-    if dividend_yield is not None:
-        yields, carry = (
-            np.full(len(chain), dividend_yield),
-            f"{carry}a dividend yield of {dividend_yield:.2%}",
-        )
-    elif "dividend yield" in chain:
-        yields, carry = np.nan_to_num(chain["dividend yield"]), carry + chain.headings["dividend yield"]
-    else:
-        yields, carry = None, f"{carry}no dividends"
-    growth = np.exp(-(0.0 if yields is None else yields) * time) / chain["discount"]
+    yields, dividends = _dividend_yields(chain, dividend_yield)
+    carry = f"{rates or 'market.rate'} and {dividends}"
+    growth = np.exp(-(0.0 if yields is None else yields) * chain["time"]) / chain["discount"]
     if chain.strikes != "strike":
         of_spot = _strikes_from_moneyness(chain, growth, known=yields is not None)
         if not of_spot:
@@ -68,6 +60,15 @@ def settle_forwards(chain: Chain, curve: ZeroCurve, dividend_yield: float | None
             f"{chain.source} gives no forwards, so they are taken from the spot, {carry}. Set {_DIVIDENDS}."
         )
     return None
+
+
+def _dividend_yields(chain: Chain, given: float | None) -> tuple[Array | None, str]:
+    """Each quote's, if any are known, and words for where they came from."""
+    if given is not None:
+        return np.full(len(chain), given), f"a dividend yield of {given:.2%}"
+    if "dividend yield" in chain:
+        return np.nan_to_num(chain["dividend yield"]), chain.headings["dividend yield"]
+    return None, "no dividends"
 
 
 def _warn_unused(chain: Chain, dividend_yield: float | None, because: str) -> None:

@@ -132,19 +132,11 @@ def _read(cells: Cells, number: int, places: list[int]) -> Chain:
     time_name = next((name for name in names if _role(name, ("expiry", "time"))), "")
     arrays, headings = _expiries(cells, expiries, time_name or "the grid's edge")
     arrays = {name: spread[down](values) for name, values in arrays.items()}
-    side = next(
-        (
-            side
-            for name in names
-            for word in words(name).split()
-            if len(word) > 2 and (side := side_named(word))
-        ),
-        0,
-    )
+    sides = (side_named(word) for name in names for word in words(name).split() if len(word) > 2)
     arrays |= {"strike": spread[not down](_strikes(cells, strikes)), "mid": quotes, "line": lines}
     headings |= {"strike": strike_name or "the grid's edge", "mid": "the grid"}
     chain = Chain(cells.source, arrays, headings, _role(strike_name, STRIKES) or "unnamed")
-    chain["side"] = side
+    chain["side"] = next(filter(None, sides), 0)
     if chain.strikes in ("strike", "unnamed") and all("%" in str(c) or _is_atm(c) for c in strikes.labels):
         chain.strikes = "moneyness"
     if any(re.search(r"\b(vols?|volatilit\w+|iv)\b", words(name)) for name in names):

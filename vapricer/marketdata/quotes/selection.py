@@ -14,7 +14,9 @@ from vapricer.marketdata.quotes.surface import Reading, Surface
 
 _VOLATILITIES = (0.01, 3.0)
 _SUSPECT_SHARE = 0.2  # of quotes dropped as wrong, above which the reading itself is in doubt
-_WRONG = ("outside the bounds of a price", "with a volatility outside 1% to 300%", "far off their smile")
+_UNPRICEABLE = "outside the bounds of a price"
+_IMPLAUSIBLE = "with a volatility outside 1% to 300%"
+_STRAY = "far off their smile"
 
 
 def select(chain: Chain, selection: Selection, curve: ZeroCurve, dividend_yield: float | None) -> Surface:
@@ -28,19 +30,17 @@ def select(chain: Chain, selection: Selection, curve: ZeroCurve, dividend_yield:
     _keep_out_of_the_money(chain)
     if chain.values == "prices":
         _to_volatilities(chain)
-    chain.drop((chain["mid"] < _VOLATILITIES[0]) | (chain["mid"] > _VOLATILITIES[1]), _WRONG[1])
+    chain.drop((chain["mid"] < _VOLATILITIES[0]) | (chain["mid"] > _VOLATILITIES[1]), _IMPLAUSIBLE)
     _check_repeats(chain)
-    delta, (low, high) = (
-        call_delta(chain["moneyness"], chain["mid"] * np.sqrt(chain["time"])),
-        selection.deltas,
-    )
+    delta = call_delta(chain["moneyness"], chain["mid"] * np.sqrt(chain["time"]))
+    low, high = selection.deltas
     remedy = f"Check the spot or the forwards, or widen {key('deltas')}."
     chain.drop(
         (delta < low) | (delta > high), f"with a delta outside {100 * low:g}% to {100 * high:g}%", remedy
     )
     chain.drop(_lone(chain), "whose strike is quoted on one side only")
-    chain.drop(strays(chain), _WRONG[2])
-    wrong = sum(chain.dropped[reason] for reason in _WRONG)
+    chain.drop(strays(chain), _STRAY)
+    wrong = sum(chain.dropped[reason] for reason in (_UNPRICEABLE, _IMPLAUSIBLE, _STRAY))
     if wrong > _SUSPECT_SHARE * (wrong + len(chain)):
         chain.warnings.append(
             f"{chain.source} has {wrong:,} quotes that cannot be right, against {len(chain):,} used. Check "
@@ -85,20 +85,14 @@ def _to_volatilities(chain: Chain) -> None:
         prices = chain[name] / (chain["discount"] * chain["forward"]) - intrinsic
         volatilities = implied_deviation(moneyness, prices) / np.sqrt(chain["time"])
         chain[name] = np.where(np.isnan(volatilities) & ~np.isnan(prices), unpriceable, volatilities)
-    chain.drop(np.isnan(chain["mid"]), _WRONG[0], f"Check the forwards, and {key('values')}.")
+    chain.drop(np.isnan(chain["mid"]), _UNPRICEABLE, f"Check the forwards, and {key('values')}.")
 
 
 def _check_repeats(chain: Chain) -> None:
     """Drop exact copies. Refuse a file whose repeated options disagree: it holds several surfaces."""
     order = np.concatenate(chain.groups("time", "root", "side"))
-    same = np.all(
-        [
-            chain[n][order[1:]] == chain[n][order[:-1]]
-            for n in ("time", "root", "side", "strike")
-            if n in chain
-        ],
-        axis=0,
-    )
+    names = [name for name in ("time", "root", "side", "strike") if name in chain]
+    same = np.all([chain[name][order[1:]] == chain[name][order[:-1]] for name in names], axis=0)
     first, second = order[:-1][same], order[1:][same]
     gaps = np.abs(chain["mid"][first] - chain["mid"][second])
     if len(gaps) > 0.1 * len(chain) and np.median(gaps) > 0.005:

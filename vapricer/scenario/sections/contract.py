@@ -9,9 +9,10 @@ from vapricer.scenario.grammar import Settings, fields_of, optional, section
 from vapricer.scenario.origins import SettingError
 from vapricer.scenario.sections import benefits, funds, mortality, surrender
 from vapricer.scenario.sections.benefits import AMOUNT
+from vapricer.scenario.sections.mortality import OLDEST_AGE
 from vapricer.scenario.values import AGE, FEE, Number, accepts, choice, whole
 
-LIFETIME, OLDEST = "lifetime", 120.0
+LIFETIME = "lifetime"
 _PERIOD_TOLERANCE = 1e-3  # 0.0833 is a month, and 0.08 is not
 _TERM = Number(0, 120, above_low=True)
 
@@ -97,17 +98,17 @@ def _count_periods(contract: Settings, lives: Settings | None) -> None:
 
 
 def _lifetime(contract: Settings, lives: Settings | None) -> float:
-    """The term from issue: up to the last date by age 120, or the first on which a closed table leaves
-    nobody."""
+    """The term from issue: to the last date by age 120, or to the first after a closed table's end."""
     if contract["age"] is None:
         raise SettingError(
             "contract.age", f"is missing, and maturity: {LIFETIME} needs it. Give today's age."
         )
     end, dates = _last_age(lives), contract["dates_per_year"]
     periods = (contract["elapsed"] + end - contract["age"]) * dates
-    periods = (
-        math.floor(periods + _PERIOD_TOLERANCE) if end >= OLDEST else math.ceil(periods - _PERIOD_TOLERANCE)
-    )
+    if end >= OLDEST_AGE:
+        periods = math.floor(periods + _PERIOD_TOLERANCE)
+    else:
+        periods = math.ceil(periods - _PERIOD_TOLERANCE)
     if periods / dates <= contract["elapsed"]:
         raise SettingError(
             "contract.age", f"is {contract['age']:g}, and a lifetime ends at {end:g}. Lower it."
@@ -116,11 +117,11 @@ def _lifetime(contract: Settings, lives: Settings | None) -> float:
 
 
 def _last_age(lives: Settings | None, for_annuity: bool = False) -> float:
-    return (lives and mortality.last_age(lives, for_annuity)) or OLDEST
+    return (lives and mortality.last_age(lives, for_annuity)) or OLDEST_AGE
 
 
 def build(terms: Settings, lives: Settings, warnings: list[str]) -> Contract:
-    last_age = _last_age(lives, for_annuity=True) if terms["income_benefit"] else OLDEST
+    last_age = _last_age(lives, for_annuity=True) if terms["income_benefit"] else OLDEST_AGE
     parts = terms | benefits.build(terms, last_age)
     parts["fee"] = Fee(**terms["fee"] | {"rate": terms["fee"]["rate"] or 0.0})
     parts["surrender"] = surrender.build(terms["surrender"])

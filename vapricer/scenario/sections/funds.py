@@ -5,15 +5,7 @@ import re
 from typing import Any
 
 from vapricer.contract.allocation import Allocation
-from vapricer.models.funds import (
-    CASH,
-    INDEX,
-    INTEREST,
-    Blend,
-    BondFund,
-    Fund,
-    LognormalFund,
-)
+from vapricer.models.funds import CASH, INDEX, INTEREST, Blend, BondFund, Fund, LognormalFund
 from vapricer.models.hull_white import HullWhite
 from vapricer.scenario.grammar import Node, Settings, one_of, open_mapping, optional
 from vapricer.scenario.values import FEE, SHARE, Number, Reader, accepts, json_schema, nearest, shown

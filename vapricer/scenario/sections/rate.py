@@ -49,9 +49,8 @@ def check_reach(curve: ZeroCurve, years: float, warnings: list[str]) -> None:
     last = curve.tenors[-1]
     if years > last + max(_SPARE_YEARS, _SPARE_SHARE * last) and len(set(curve.rates)) > 1:
         warnings.append(
-            f"The contract runs well past the yield curve's last tenor, {tenor_text(last)}. "
-            "Beyond it the zero "
-            f"rate is held at {curve.rates[-1]:.3%}. Give market.rate longer tenors if you have a view."
+            f"The contract runs well past the yield curve's last tenor, {tenor_text(last)}. Beyond it the "
+            f"zero rate is held at {curve.rates[-1]:.3%}. Give market.rate longer tenors if you have a view."
         )
 
 

@@ -3,19 +3,9 @@
 import math
 from typing import Any
 
-from vapricer.scenario.grammar import (
-    Settings,
-    fields_of,
-    section,
-)
+from vapricer.scenario.grammar import Settings, fields_of, section
 from vapricer.scenario.origins import SettingError
-from vapricer.scenario.values import (
-    Number,
-    accepts,
-    choice,
-    shown,
-    whole,
-)
+from vapricer.scenario.values import Number, accepts, choice, shown, whole
 from vapricer.simulation.settings import SimulationSettings
 from vapricer.simulation.steps import MAX_STEPS
 

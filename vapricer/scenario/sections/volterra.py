@@ -12,9 +12,7 @@ from vapricer.scenario import mortality_doubts
 from vapricer.scenario.fits import Fits
 from vapricer.scenario.grammar import Settings
 from vapricer.scenario.origins import SettingError
-from vapricer.scenario.sections.life_table import (
-    table_at,
-)
+from vapricer.scenario.sections.life_table import table_at
 
 FITTED = ("hurst", "lambda", "sigma")
 OVER_CONTRACT = "contract"
