@@ -1,4 +1,4 @@
-# The contract and models of Li and Lyu's paper. docs/scenario.md describes every key.
+# The contract and models of Li and Lyu's paper. docs/scenario.md leads to every key.
 # Rates are fractions a year: 0.0055, 0.55% and 55bp are the same. Times are years.
 # Keys shown as comments are optional.
 
@@ -47,7 +47,7 @@ mortality:
   table: {name: us-male-1920}     # or {path: FILE}, with whichever of these the file needs:
                                   # sex, year, cohort, sheet, column, part, select_age, kind, scale, basis
   fit_ages: [30, 80]              # or contract: the ages that the contract covers
-  # improvement: {rate: 1%, base_year: 2012, valuation_year: 2026}
+  # improvement: {name: g2, valuation_year: 2026}     # for a period table: see lifetime-income.yaml
 
 simulation:
   scheme: ivi                     # ivi | fast-euler
