@@ -42,7 +42,7 @@ NOW = by_path(*ACCOUNTS, *MARKET, "annuity", "paid", *(name for rider in _RIDERS
 def observe(terms: Record, policy: Record, now: Record, count: int) -> None:
     """The date that starts a period, on which the policyholder may surrender or start an income."""
     floors = (terms.maturity.rolled_up, terms.income.rolled_up, terms.death.rolled_up)
-    state.observe(terms, policy, now, _bases(policy)[int(terms.lead)], floors[int(terms.lead) - 1], count)
+    state.observe(terms, policy, now, bases(policy)[int(terms.lead)], floors[int(terms.lead) - 1], count)
     surrender.offer(terms, policy, now, count)
     if terms.withdrawal.held:
         withdrawal.observe(terms, policy, now, count)
@@ -53,7 +53,7 @@ def observe(terms: Record, policy: Record, now: Record, count: int) -> None:
 @compilable
 def advance(terms: Record, policy: Record, now: Record, count: int) -> None:
     """One period, for those who stay."""
-    base = _bases(policy)[int(terms.lead)]
+    base = bases(policy)[int(terms.lead)]
     # 1. The fund moves, less its charge and a fee on the account. Guarantees roll up.
     fee.assess(terms, policy, now, count)
     fund.move(terms, policy, now, count)
@@ -87,8 +87,8 @@ def advance(terms: Record, policy: Record, now: Record, count: int) -> None:
 
 
 @compilable
-def _bases(policy: Record) -> tuple[Array, ...]:
-    """In the order of _LEADS."""
+def bases(policy: Record) -> tuple[Array, ...]:
+    """In the order of _LEADS, so `terms.lead` picks the lead guarantee's."""
     return policy.withdrawal.base, policy.maturity.base, policy.income.base, policy.death.base
 
 

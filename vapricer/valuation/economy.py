@@ -62,8 +62,7 @@ class Economies:
             log_return += growth
         annuity = np.full(paths.count, self._annuity, np.float32)
         if paths.rates is None:
-            for row, factor in zip(discount, known[:, 0].tolist(), strict=True):
-                row.fill(factor)
+            discount[:] = known
         else:
             at_ends = paths.rates.log_discount[periods.start + 1 : periods.stop + 1]
             log_return += np.subtract(paths.rates.log_discount[periods], at_ends, out=discount)
