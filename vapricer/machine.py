@@ -1,8 +1,10 @@
 """The cores and memory that this process may use: the machine's, or less in a container or a batch job."""
 
+import ctypes
 import math
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
@@ -24,6 +26,14 @@ def memory() -> float:
         physical = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     job = min(_slurm("MEM_PER_NODE"), _slurm("MEM_PER_CPU") * _slurm("CPUS_ON_NODE")) * 2**20
     return min(physical, memory_limit(_ROOT), job)
+
+
+def keep_freed_memory() -> None:
+    """Ask glibc to reuse the arrays of one chunk of paths for the next, which saves a tenth of a run."""
+    trim_threshold, mmap_threshold, arena_max = -1, -3, -8  # mallopt's names for its settings
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for setting, value in ((trim_threshold, 2**28), (mmap_threshold, 2**25), (arena_max, 1)):
+            mallopt(setting, value)
 
 
 @cache

@@ -1,6 +1,7 @@
 """A book under `portfolio.target_error`, and what is made of its results."""
 
 import math
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +13,9 @@ import vapricer
 from tests.books.conftest import column
 from tests.cases import SIGMAS
 from vapricer.books import book, clock, records
+from vapricer.books.policies import PolicyBuilder
+from vapricer.books.policy_file import PolicyFile
+from vapricer.scenario.fits import IN_MEMORY
 from vapricer.store.formats import read_parquet
 
 MIXED = """
@@ -76,6 +80,18 @@ def test_rows_read_and_written_by_other_processes_give_the_same_files(value, mon
         files.append((run.json, run.stderr.count("is not valued"), Path("out/portfolio.csv").read_bytes()))
     assert files[0] == files[1]
     assert column(run, "line") == list(range(2, 22)) and run.json["total"]["rows_not_valued"] == 2
+
+
+def test_a_builder_in_another_process_has_the_fits_made_so_far_and_makes_none(configs, tmp_path):
+    scenario = vapricer.load_scenario(configs / "quoted.yaml").with_settings({"mortality.sigma": None})
+    (path := tmp_path / "p.csv").write_text("id,age,mortality.hurst\nA,60,0.7\nB,61,0.7\nC,60,0.6\n")
+    first, alike, other = file = PolicyFile(path)
+    build = PolicyBuilder(scenario, file.layout, IN_MEMORY)
+    build(first)
+    copy = pickle.loads(pickle.dumps(build))
+    assert copy(alike) == build(alike) and copy(alike).mortality.sigma > 0.0
+    with pytest.raises(KeyError):
+        copy(other)
 
 
 def test_groups_greeks_and_cash_flows_add_up_to_the_total(value):

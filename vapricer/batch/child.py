@@ -3,22 +3,26 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
-from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
+
+from vapricer.machine import keep_freed_memory
 
 OBJECTS_BETWEEN_COLLECTIONS = 50_000  # a book makes many, and no cycles; the default costs a tenth more
 
 _BLAS_LIMITS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_unpickled = lru_cache(maxsize=1)(pickle.loads)
 
 
 class Chore(NamedTuple):
-    """Without `work`, it is that of the chore before, which keeps whatever it has learnt."""
+    """`work` is a pickled function. A process keeps the latest, with whatever it has learnt."""
 
-    work: Callable[[Any], Any] | None
+    work: bytes
     item: Any
 
 
@@ -32,20 +36,16 @@ def serve(pipe: Connection, threads: int, memory: float) -> None:
     from vapricer.batch.cases import compute
 
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
-    work: Any = None
+    keep_freed_memory()
     with suppress(EOFError, OSError):
         while True:
             task = pipe.recv()
-            if isinstance(task, Chore):
-                work = task.work or work
-                pipe.send(_attempt(work, task.item))
-            else:
-                pipe.send(compute(task, memory))
+            pipe.send(_attempt(task) if isinstance(task, Chore) else compute(task, memory))
 
 
-def _attempt(work: Callable[[Any], Any], item: Any) -> list[Any]:
+def _attempt(chore: Chore) -> list[Any]:
     try:
-        return [work(item)]
+        return [_unpickled(chore.work)(chore.item)]
     except Exception:
         return []
 

@@ -1,6 +1,7 @@
 """Where cases run: in this process, or in several on this machine."""
 
 import multiprocessing
+import pickle
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain, islice
@@ -104,7 +105,7 @@ class LocalProcesses:
         """What fails in a process is done again here, where an error can be raised."""
         busy: dict[Any, tuple[int, Item]] = {}
         done: dict[int, Result] = {}
-        briefed, yielded = set(), 0
+        pickled, yielded = pickle.dumps(work), 0
 
         def collect() -> None:
             pipe: Any = wait(list(busy))[0]
@@ -125,8 +126,7 @@ class LocalProcesses:
                 collect()
             busy[pipe := self._idle(busy)] = number, item
             with suppress(OSError):
-                pipe.send(Chore(None if pipe in briefed else work, item))
-            briefed.add(pipe)
+                pipe.send(Chore(pickled, item))
             while yielded in done:
                 yield done.pop(yielded)
                 yielded += 1

@@ -2,8 +2,9 @@
 
 import hashlib
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import partial
 from typing import Any
 
 from vapricer.books.funds import check_funds, settle_funds
@@ -30,9 +31,6 @@ from vapricer.books.shapes import Shape, number_reader
 from vapricer.books.timing import settle_times
 from vapricer.contract.terms import Contract
 from vapricer.errors import InputError
-from vapricer.models.calibration import calibrate
-from vapricer.models.market_fit import MarketFit
-from vapricer.models.market_misfit import MarketRequest
 from vapricer.models.mortality import Mortality
 from vapricer.scenario import fund_checks
 from vapricer.scenario.document import Change
@@ -76,8 +74,9 @@ class PolicyBuilder:
     """The first row of each shape goes through the whole scenario, and so does any row that is at fault."""
 
     def __init__(self, scenario: Scenario, layout: Layout, fits: Fits) -> None:
-        self._scenario = scenario
-        self._layout, self._fits = layout, fits
+        self._fits_made: dict[Any, Any] = {}
+        fits = Fits(*(partial(_noting, each, self._fits_made) for each in (fits.mortality, fits.market)))
+        self._scenario, self._layout, self._fits = scenario, layout, fits
         self._products, self._sexes, self._lives = Products(scenario), Sexes(), Lives(fits)
         self._shapes: dict[tuple[Any, ...], tuple[Shape, Problem]] = {}
         self._nested = [
@@ -97,10 +96,10 @@ class PolicyBuilder:
             raise scenario.document.origins.error(fault) from None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """A copy in another process starts afresh, but for the market's fit, which is slow and is stored."""
-        requests = [self._scenario.market_request()] if self._fitted else []
-        fitted = {request: self._fits.market(request) for request in requests}
-        return _afresh, (self._scenario, self._layout, fitted)
+        """A copy in another process knows the fits made so far. It raises KeyError if it needs another,
+        since only this process can tell whether one is stored."""
+        known = self._fits_made.__getitem__
+        return PolicyBuilder, (self._scenario, self._layout, Fits(known, known))
 
     def __call__(self, row: Row) -> Policy | str:
         """The policy, or else why there is none, with its line."""
@@ -187,8 +186,9 @@ class PolicyBuilder:
         return self._sexes(scenario, sex, self._layout.place(line, SEX)) if sex else scenario
 
 
-def _afresh(scenario: Scenario, layout: Layout, fitted: dict[MarketRequest, MarketFit]) -> PolicyBuilder:
-    return PolicyBuilder(scenario, layout, Fits(cache(calibrate), fitted.__getitem__))
+def _noting(fit: Callable[[Any], Any], made: dict[Any, Any], request: Any) -> Any:
+    made[request] = fit(request)
+    return made[request]
 
 
 def _as_read(key: str, value: Any) -> Any:

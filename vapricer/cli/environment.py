@@ -1,7 +1,6 @@
 """Working in a bare environment, such as cron's: any encoding, and no home to write in."""
 
 import codecs
-import ctypes
 import io
 import os
 import sys
@@ -32,14 +31,6 @@ def choose_cache_folders() -> None:
     if not os.environ.get("MPLCONFIGDIR") and not all(writable(folder / "matplotlib") for folder in usual):
         with suppress(OSError):  # with no temporary folder either, commands that draw nothing still run
             os.environ["MPLCONFIGDIR"] = str(private_folder() / "mplconfigdir")
-
-
-def keep_freed_memory() -> None:
-    """Ask glibc to reuse the arrays of one chunk of paths for the next, which saves a tenth of a run."""
-    trim_threshold, mmap_threshold, arena_max = -1, -3, -8  # mallopt's names for its settings
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        for setting, value in ((trim_threshold, 2**28), (mmap_threshold, 2**25), (arena_max, 1)):
-            mallopt(setting, value)
 
 
 def _spell(error: UnicodeError) -> tuple[str, int]:

@@ -9,7 +9,7 @@ import typer
 
 from vapricer.cli.calibrate_market import calibrate_market
 from vapricer.cli.calibrate_mortality import calibrate_mortality
-from vapricer.cli.environment import choose_cache_folders, keep_freed_memory, tolerate_any_encoding
+from vapricer.cli.environment import choose_cache_folders, tolerate_any_encoding
 from vapricer.cli.exits import run_to_exit_code
 from vapricer.cli.fair_fee import fair_fee
 from vapricer.cli.init import init
@@ -20,6 +20,7 @@ from vapricer.cli.schema import schema
 from vapricer.cli.sensitivity import sensitivity
 from vapricer.cli.simulate import simulate
 from vapricer.cli.train import train
+from vapricer.machine import keep_freed_memory
 
 app = typer.Typer(
     rich_markup_mode=None,
