@@ -5,15 +5,24 @@ import numpy as np
 import pytest
 
 from tests.cases import PAPER, SIGMAS, changed
+from vapricer.compiled import f32
+from vapricer.contract import period
 from vapricer.contract.allocation import Allocation
+from vapricer.contract.benefits import Benefit
+from vapricer.contract.fee import Fee
+from vapricer.contract.income import IncomeBenefit
+from vapricer.contract.projection import Economy, Projector
+from vapricer.contract.records import TILE
 from vapricer.contract.surrender import Lapse, Surrender
+from vapricer.contract.withdrawal import WithdrawalBenefit
 from vapricer.models.funds import LognormalFund
 from vapricer.models.hull_white import HullWhite
 from vapricer.valuation.many.allocation import LEAST_PATHS, allocate
-from vapricer.valuation.many.batch import FLOWS, GREEKS, INSURER, SPLIT, Batch, Member
+from vapricer.valuation.many.batch import FLOWS, GREEKS, INSURER, SPLIT, Batch, Flows, Member, years_of
 from vapricer.valuation.many.controls import Hedged
 from vapricer.valuation.many.exact import exact
 from vapricer.valuation.many.projected import projected
+from vapricer.valuation.many.totalling import TOTALLED, Totaller, Yearly
 
 LAPSING = changed(
     PAPER,
@@ -63,6 +72,42 @@ def test_a_policy_is_valued_alike_in_any_company():
     )
 
 
+@pytest.mark.parametrize(
+    "riders",
+    [
+        {"death_benefit": Benefit(110.0, 0.03, ratchet=True), "fee": Fee(0.01, volatility_loading=0.2)},
+        {"withdrawal_benefit": WithdrawalBenefit(400.0, ((0.0, 0.07),), ratchet=True)},
+        {"income_benefit": IncomeBenefit(100.0, rate=0.1), "fund_charge": 0.01},
+    ],
+    ids=["death", "withdrawal", "income"],
+)
+def test_totals_and_yearly_flows_are_the_sums_of_a_full_projection(riders):
+    contract, paths, generator = replace(LAPSING.contract, **riders), TILE + 40, np.random.default_rng(0)
+    terms, times, shape = period.schedule(contract), contract.times[1:], (contract.periods, paths)
+    hazard, discount = (np.exp(rate * times[:, None], dtype=f32) for rate in (0.1, -0.03))
+    drawn = generator.normal(0.0, 0.06, shape), np.tile(discount, paths), np.tile(hazard / 100, paths)
+    drawn += generator.uniform(0.0, 0.005, shape), generator.uniform(8.0, 16.0, paths)
+    economy, reports = Economy(*(each.astype(f32) for each in drawn)), np.empty((10, *shape), f32)
+    Projector((*TOTALLED, "in_force"))(terms, period.opening(contract, paths), economy, reports)
+    right, by_period = Flows(), reports.sum(axis=2)
+    right.add(times, discount[:, 0], by_period[: len(FLOWS)], by_period[-1])
+
+    totals, totaller = np.zeros((2, len(TOTALLED), paths), f32), Totaller()
+    yearly = Yearly(years_of(times), 1 / discount[:, 0], np.zeros((5, len(right.table), paths), f32))
+    totaller(terms, opening := period.opening(contract, paths), economy, totals[0], yearly=yearly)
+    totaller(terms, opening, economy, totals[1])
+    np.testing.assert_allclose(totals, [reports[:-1].sum(axis=1)] * 2, rtol=1e-5)
+    np.testing.assert_allclose(yearly.flows.sum(axis=2).T, right.table[:, :5], rtol=1e-5)
+
+
+def test_a_policy_that_overflows_takes_no_other_with_it():
+    sound = Member(LAPSING.contract, LAPSING.mortality, 1.0, 1, 256)
+    broken = replace(sound, contract=replace(sound.contract, fund_charge=math.nan))
+    found, alone = (projected(Batch(LAPSING, members)) for members in ((broken, sound), (sound,)))
+    assert list(found.failures) == [0] and found.values["value"][1] == alone.values["value"][0]
+    assert found.flows.table == pytest.approx(alone.flows.table)
+
+
 def test_each_path_is_hedged_by_a_regression_on_the_others():
     generator = np.random.default_rng(0)
     controls = generator.normal(size=(3, 12)) * 100.0
@@ -71,8 +116,8 @@ def test_each_path_is_hedged_by_a_regression_on_the_others():
     for path in range(12):
         slopes = np.linalg.lstsq(np.delete(design, path, 0), np.delete(amounts, path))[0][1:]
         plain.append(amounts[path] - slopes @ controls[:, path])
-    assert Hedged(controls)(amounts) == pytest.approx(plain, abs=1e-4)
-    assert amounts @ Hedged(controls).weights == pytest.approx(sum(plain), abs=1e-3)
+    assert Hedged(controls)(amounts[None])[0] == pytest.approx(plain, abs=1e-4)
+    assert amounts @ Hedged(controls).weights[:, 0] == pytest.approx(sum(plain), abs=1e-3)
 
 
 def test_paths_go_where_they_cut_the_error_most_cheaply():

@@ -55,6 +55,11 @@ class Batch:
         return ((member.identity << 4 | self.attempt) + 2**68 << 32) + chunk
 
 
+def years_of(times: Array) -> Array:
+    """The year from today, counted from 0, in which a period that ends at each time falls."""
+    return np.maximum(np.ceil(times - 1e-9).astype(np.intp) - 1, 0)
+
+
 class Flows:
     """By year from today, weighted by count. `present` and `paid` have a row for each of FLOWS, with and
     without discounting; `in_force` counts the policies that enter each year."""
@@ -66,7 +71,7 @@ class Flows:
 
     def add(self, times: Array, discount: Array, present: Array, in_force: Array) -> None:
         """By period, along the last axis, and for one policy or several. `present` has FLOWS first."""
-        years = np.maximum(np.ceil(times - 1e-9).astype(int) - 1, 0)
+        years = years_of(times)
         opens_year = np.ones(years.shape, bool)
         opens_year[..., 1:] = years[..., 1:] > years[..., :-1]
         self.in_force += np.bincount(years[opens_year], in_force[opens_year], YEARS)
@@ -87,9 +92,8 @@ class Figures:
     flows: Flows = field(default_factory=Flows)
     failures: dict[int, str] = field(default_factory=dict)
 
-    def put(self, position: int, names: tuple[str, ...], values: Array, errors: Array) -> None:
+    def put(self, positions: Array, names: tuple[str, ...], values: Array, errors: Array) -> None:
+        """`values` and `errors` are shaped (positions, names)."""
         for table, numbers in ((self.values, values), (self.errors, errors)):
-            for name, number in zip(names, numbers.tolist(), strict=True):
-                if name not in table:
-                    table[name] = np.zeros(self.size)
-                table[name][position] = number
+            for name, column in zip(names, numbers.T, strict=True):
+                table.setdefault(name, np.zeros(self.size))[positions] = column

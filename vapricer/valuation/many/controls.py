@@ -4,16 +4,29 @@ A path's gains are weighted by a regression on the policy's other paths. So the 
 that path, and the estimate has no bias however few paths there are.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vapricer.arrays import Array
-from vapricer.compiled import ONE, ZERO, exp32, f32, kernel, log32
+from vapricer.compiled import ONE, exp32, f32, inlined, log32
+from vapricer.contract.records import Record
 from vapricer.contract.terms import Contract
 
 HEDGES = 6
 
 _RIDGE = 1e-3  # as if a path had shown no gain from each hedge; it keeps a rare gain from being extrapolated
 _PROBIT = 1.7  # 1/(1 + exp(−1.7x)) is close to the normal distribution function
+
+
+class Hedges(NamedTuple):
+    """`put` is from `outlook`. The shocks are by period and path: the variance's, and the short rate's, which
+    has no rows unless rates are random. `gains` is added to, and is shaped (HEDGES, paths)."""
+
+    put: Array
+    shock: Array
+    rate_shock: Array
+    gains: Array
 
 
 def outlook(contract: Contract, discount: Array, mean_variance: Array, annuity: float) -> Array:
@@ -39,63 +52,62 @@ def outlook(contract: Contract, discount: Array, mean_variance: Array, annuity: 
     )
 
 
-@kernel
+@inlined
 def add_gains(
-    state: Array,
-    log_return: Array,
-    discount: Array,
-    shock: Array,
-    rate_shock: Array,
-    put: Array,
-    gains: Array,
+    policy: Record, now: Record, base: Array, hedges: Hedges, n: int, first: int, count: int
 ) -> None:
-    """`state` has the chance of being in force, the account and the lead base as each period begins.
-    `shock` is the variance's, and `rate_shock` has no rows unless rates are random."""
-    for n in range(len(log_return)):
-        slope, offset, left, before = put[0, n], put[1, n], put[2, n], max(n - 1, 0)
-        later = ONE if n else ZERO
-        for p in range(log_return.shape[1]):
-            account, opening = state[1, n, p], later * discount[before, p] + (ONE - later)
-            held = state[0, n, p] * account
-            gain = held * (exp32(log_return[n, p]) * discount[n, p] - opening)
-            ratio = max(account, f32(1e-10)) / max(state[2, n, p], f32(1e-10))
-            delta = ONE / (ONE + exp32(slope * log32(ratio) + offset))
-            gains[0, p] += gain * left
-            gains[1, p] += gain * delta
-            gains[2, p] += gain * delta * left
-            gains[3, p] += gain * delta * delta
-            gains[4, p] += held * opening * delta * (ONE - delta) * left * shock[n, p]
-        if len(rate_shock):
-            for p in range(log_return.shape[1]):
-                exposure = state[0, n, p] * (later * discount[before, p] + (ONE - later)) * state[2, n, p]
-                ratio = max(state[1, n, p], f32(1e-10)) / max(state[2, n, p], f32(1e-10))
-                delta = ONE / (ONE + exp32(slope * log32(ratio) + offset))
-                gains[5, p] += f32(0.1) * exposure * delta * left * rate_shock[n, p]
+    """As period `n` begins, for the `count` paths from `first` on. `base` is the lead guarantee's."""
+    slope, offset, left = hedges.put[0, n], hedges.put[1, n], hedges.put[2, n]
+    delta, gain = now.moneyness, now.size  # free, since no rule looks on
+    for p in range(count):
+        ratio = max(policy.account[p], f32(1e-10)) / max(base[p], f32(1e-10))
+        delta[p] = ONE / (ONE + exp32(slope * log32(ratio) + offset))
+    for p in range(count):
+        held = policy.alive[p] * policy.account[p]
+        gain[p] = held * (exp32(now.log_return[p]) * now.discount[p] - policy.discount[p])
+    gains = hedges.gains
+    linear, put, early, steep = gains[0, first:], gains[1, first:], gains[2, first:], gains[3, first:]
+    for p in range(count):
+        linear[p] += gain[p] * left
+        put[p] += gain[p] * delta[p]
+    for p in range(count):
+        early[p] += gain[p] * delta[p] * left
+        steep[p] += gain[p] * delta[p] * delta[p]
+    vega, shock = gains[4, first:], hedges.shock[n, first:]
+    for p in range(count):
+        held = policy.alive[p] * policy.account[p] * policy.discount[p]
+        vega[p] += held * delta[p] * (ONE - delta[p]) * left * shock[p]
+    if len(hedges.rate_shock):
+        rho, shock = gains[5, first:], hedges.rate_shock[n, first:]
+        for p in range(count):
+            exposure = policy.alive[p] * policy.discount[p] * base[p]
+            rho[p] += f32(0.1) * exposure * delta[p] * left * shock[p]
 
 
 class Hedged:
     """Takes the controls' noise out of anything that is known on the same paths.
 
-    `controls` is shaped (controls, paths). The first is taken out in full wherever it appears, so that
-    identities which hold but for it hold exactly.
+    `controls` is shaped (controls, paths), after any axis of policies. The first is taken out in full
+    wherever it appears, so that identities which hold but for it hold exactly.
     """
 
     def __init__(self, controls: Array) -> None:
-        design = self._design = np.vstack([np.ones(controls.shape[1]), controls])
-        gram = design @ design.T + np.diag([0.0, 1e-9, *[_RIDGE] * (len(controls) - 1)])
-        solved = self._solved = np.linalg.solve(gram, design)
+        design = self._design = np.concatenate([np.ones_like(controls[..., :1, :]), controls], axis=-2)
+        ridge = np.diag([0.0, 1e-9, *[_RIDGE] * (controls.shape[-2] - 1)])
+        solved = np.linalg.inv(design @ design.swapaxes(-1, -2) + ridge) @ design
         # Leaving a path out moves the coefficients by its column of `solved`, times residual/(1 − leverage).
-        from_controls = np.einsum("kp,kp->p", controls, solved[1:])
-        self._undo = from_controls / np.maximum(1.0 - from_controls - solved[0], 1e-12)
+        from_controls = np.einsum("...kp,...kp->...p", controls, solved[..., 1:, :])[..., None, :]
+        self._scale = 1.0 + from_controls / np.maximum(1.0 - from_controls - solved[..., :1, :], 1e-12)
+        self._solved = solved
 
     def __call__(self, amounts: Array) -> Array:
-        """Paths run along the last axis, in and out. The means keep their expectations."""
-        coefficients = amounts @ self._solved.T
-        residuals = amounts - coefficients @ self._design
-        return coefficients[..., :1] + residuals * (1.0 + self._undo)
+        """Shaped like the controls, with any number of rows. The means keep their expectations."""
+        coefficients = amounts @ self._solved.swapaxes(-1, -2)
+        return coefficients[..., :1] + (amounts - coefficients @ self._design) * self._scale
 
     @property
     def weights(self) -> Array:
-        """By path: `amounts @ weights` is the sum over paths of the hedged amounts."""
-        scale = 1.0 + self._undo
-        return len(scale) * self._solved[0] + scale - (self._design @ scale) @ self._solved
+        """A column, by path: `amounts @ weights` is the sum over paths of the hedged amounts."""
+        scale, solved = self._scale, self._solved
+        found = scale.shape[-1] * solved[..., :1, :] + scale - scale @ self._design.swapaxes(-1, -2) @ solved
+        return found.swapaxes(-1, -2)
