@@ -3,6 +3,9 @@
 Each path carries its value back with the hedge's gains taken out, so little noise builds up.
 That value is blended with the fitted one, which cuts the noise further. The blend adds some bias
 to the fit and none to the bounds, which come from other paths.
+
+Late dates on which little is left at stake are fitted on fewer chunks. The others join on the way back,
+starting from the fitted value.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -24,11 +27,13 @@ from vapricer.threads import across_threads
 _PATH_WEIGHT, _FINE_PATH_WEIGHT = 0.7, 0.85  # of a path's own value in the blend; a finer hedge allows more
 _MEMORY = 0.8  # of the later dates' evidence on the hedge, at most
 _PATHS_PER_COLUMN = 8  # in the smallest bin
-_EDGE_SAMPLE = 2  # chunks
+_FEWEST = 2  # chunks that a date is fitted on
+_SURVEYED, _SURVEYED_PER_BIN = 2, 80  # the most chunks that set the bins; paths of the smallest bin
+_HALVED_BELOW = (0.4, 0.2, 0.05)  # shares of the most that is ever at stake
 
 
 class DateFit(NamedTuple):
-    """The fit on one date, for all training paths, relative to their size.
+    """The fit on one date, for the training paths used, relative to their size.
 
     `margin` is the fitted worth of staying beyond the best way out, or STAY where there is none;
     `residual` is what the fit left of the target.
@@ -63,8 +68,8 @@ def fit_regime(
     """
     dates = problem.dates(regime)
     weight = f32(_FINE_PATH_WEIGHT if fine else _PATH_WEIGHT)
-    walkers = [_Walker(problem, regime, later, basis, paths, weight) for paths in training]
-    edges = _edges(problem, dates, walkers, basis, most_bins)
+    walkers = [_Walker(problem, regime, later, basis, paths) for paths in training]
+    used, edges = _survey(problem, dates, walkers, basis, most_bins)
     regression = LocalRegression.unfitted(basis, edges)
     chunks = SortedChunks(len(walkers), walkers[0].count, regression.bins, basis, problem.names, target=True)
     fitter, memories = Fitter(regression, problem.declared.increments, chunks, fine), _memories(problem)
@@ -75,14 +80,16 @@ def fit_regime(
             """Take one chunk through `date`, which is fitted, and lay it out for the date before."""
             walker = walkers[index]
             if date in dates:
+                if joining := index >= used[date]:
+                    chunks.put(index, walker.aim(date), walker.count, edges[date])
                 regression.predict(date, chunks, index, walker.margin, walker.hedge)
-                walker.settle(date)
+                walker.settle(date, ZERO if joining else weight)
             if date > dates.start:
                 chunks.put(index, walker.aim(date - 1), walker.count, edges[date - 1])
 
-        across_threads(step, list(range(len(walkers))))
+        across_threads(step, list(range(used[max(date - 1, dates.start)])))
         if listener and date in dates and date > 0:
-            margins, residuals = zip(*((walker.choice, walker.residual) for walker in walkers), strict=True)
+            margins, residuals = zip(*((each.choice, each.residual) for each in walkers[: used[date]]), strict=True)
             listener(DateFit(date, np.concatenate(margins), np.concatenate(residuals)))
         if date > dates.start:
             fitter.fit(date - 1, memories[date - 1])
@@ -90,18 +97,34 @@ def fit_regime(
     return regression
 
 
-def _edges(problem: Stopping, dates: range, walkers: list["_Walker"], basis: Basis, most_bins: int) -> Array:
-    least_share = _PATHS_PER_COLUMN * len(basis.columns) / sum(walker.count for walker in walkers)
-    bins, row = max(1, min(most_bins, int(0.5 / least_share))), problem.names.index(basis.local[0])
+def _survey(
+    problem: Stopping, dates: range, walkers: list["_Walker"], basis: Basis, most_bins: int
+) -> tuple[Array, Array]:
+    """By date: how many chunks to fit on, and the edges of the bins."""
+    row = problem.names.index(basis.local[0])
 
-    def coordinates(walker: _Walker) -> Array:
-        return np.array([walker.look(date)[row, : walker.count].copy() for date in dates])
+    def look_ahead(walker: _Walker) -> tuple[Array, Array]:
+        coordinates, stakes = np.empty((len(dates), walker.count), f32), np.zeros(problem.periods)
+        for n, date in enumerate(dates):
+            coordinates[n], stakes[date] = walker.look(date)[row, : walker.count], walker.stake(date)
+        return coordinates, stakes
 
-    samples = np.hstack(across_threads(coordinates, walkers[:_EDGE_SAMPLE]))
-    edges = np.full((problem.periods, bins - 1), np.inf, f32)
-    for date, sample in zip(dates, samples, strict=True):
-        edges[date] = bin_edges(sample, bins, least_share, problem.deviations[date])
-    return edges
+    coordinates, stakes = zip(*across_threads(look_ahead, walkers[:_SURVEYED]), strict=True)
+    used = _chunks_for(np.sum(stakes, axis=0), len(walkers))
+    least_shares = _PATHS_PER_COLUMN * len(basis.columns) / np.cumsum([each.count for each in walkers])[used - 1]
+    bins = np.clip((0.5 / least_shares).astype(int), 1, most_bins)
+    edges = np.full((problem.periods, bins.max() - 1), np.inf, f32)
+    for date, sample in zip(dates, np.hstack(coordinates), strict=True):
+        enough = sample[: int(_SURVEYED_PER_BIN / least_shares[date])]
+        edges[date, : bins[date] - 1] = bin_edges(enough, bins[date], least_shares[date], problem.deviations[date])
+    return used, edges
+
+
+def _chunks_for(stakes: Array, chunks: int) -> Array:
+    """Never more than for an earlier date."""
+    ahead = np.maximum.accumulate(stakes[::-1])[::-1]
+    halvings = np.sum([ahead < share * ahead[0] for share in _HALVED_BELOW], axis=0)
+    return np.maximum(chunks >> halvings, min(chunks, _FEWEST))
 
 
 def _memories(problem: Stopping) -> Array:
@@ -121,9 +144,8 @@ class _Walker:
         later: Mapping[str, LocalRegression],
         basis: Basis,
         paths: Any,
-        weight: np.float32,
     ) -> None:
-        self._problem, self._coordinate, self._weight = problem, basis.local[0], weight
+        self._problem, self._coordinate = problem, basis.local[0]
         self._course, self._joins = training_course(problem, regime, paths)
         self._all_joined = 0 if self._joins is None else int(self._joins.max())
         self._switches = problem.switches if regime == FIRST else {}
@@ -137,6 +159,10 @@ class _Walker:
             hide_before_joining(self._problem, self._coordinate, self._seen, self._joins, date)
         return self._seen.rows
 
+    def stake(self, date: int) -> float:
+        block = self._course.block(date)
+        return float(block.size[date - block.first].sum())
+
     def aim(self, date: int) -> Array:
         """The date's observations, with the target in the spare row."""
         rows, block = self.look(date), self._course.block(date)
@@ -145,9 +171,10 @@ class _Walker:
         _aim(self._value, block.payment[n], self._exit, self._size, self._seen.gain, self._target)
         return rows
 
-    def settle(self, date: int) -> None:
+    def settle(self, date: int, weight: np.float32) -> None:
+        """`weight` is that of each path's own value in the blend."""
         problem, exit, size = self._problem, self._exit, self._size
-        fit = (self._target, self.margin, self.hedge, self._weight)
+        fit = (self._target, self.margin, self.hedge, weight)
         _settle(*fit, exit, size, problem.may_exit and date > 0, self.residual, self.choice, self._value)
         if date in self._switches:
             way_out, _ = best_way_out(
@@ -155,7 +182,7 @@ class _Walker:
             )
             forced = problem.must_switch and date == max(self._switches)
             self.choice[:] = SWITCH if forced else self.margin - way_out
-            staying = self.margin + self._weight * self.residual
+            staying = self.margin + weight * self.residual
             self._value[:] = exit + size * np.where(self.choice < 0, way_out, staying)
         if self._joins is not None and date <= self._all_joined:
             absent = self._joins >= date

@@ -48,8 +48,8 @@ def fit(
         for regime in problem.regimes:  # the first regime comes last, so its figures stand where it has any
 
             def listen(found: DateFit, regime: str = regime) -> None:
-                deviation[found.date] = np.sqrt(found.residual @ found.residual / count)
-                leaving[found.date] = np.count_nonzero(found.margin < 0) / count
+                deviation[found.date] = np.sqrt(found.residual @ found.residual / len(found.residual))
+                leaving[found.date] = np.count_nonzero(found.margin < 0) / len(found.margin)
                 if policy.learner == "deep-signature":
                     samples[regime](found)
 

@@ -1,5 +1,6 @@
 """Valuation by simulation: learns a rule on training paths, and values it on others."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -50,8 +51,6 @@ class MonteCarlo:
         self.simulator = Simulator(
             problem.market, problem.mortality, problem.simulation, problem.contract.dates, draws or Draws()
         )
-        self._deep = problem.policy.learner == "deep-signature"
-        self._deep &= problem.simulation.train_paths >= solver.LEAST_PATHS[-1]
         self.signals, self.economies = Signals(self.simulator), Economies(problem)
         self.yardstick = yardstick(problem)
         self._last_fit: tuple[Contract, solver.Fit] | None = None
@@ -69,6 +68,18 @@ class MonteCarlo:
                 chunks.append(paths)
                 advance(paths.count)
         return chunks
+
+    def on_fewer_paths(self, problem: Problem) -> "MonteCarlo":
+        """For this problem with fewer paths. It shares the first of the training chunks."""
+        fewer = copy.copy(self)
+        fewer.problem, fewer._last_fit = problem, None
+        fewer.training = self.training[: problem.simulation.train_paths // CHUNK]
+        return fewer
+
+    @property
+    def _deep(self) -> bool:
+        enough = self.problem.simulation.train_paths >= solver.LEAST_PATHS[-1]
+        return enough and self.problem.policy.learner == "deep-signature"
 
     def stopping(
         self, contract: Contract, measured_by: Yardstick | None = None, finer: bool = True
@@ -206,7 +217,7 @@ class MonteCarlo:
         def tally_of(number: int | None, paths: Paths) -> Tally:
             upper = not problem.switches or (number is not None and number % _UPPER_EVERY < 2)
             variants = [dearer] if number is None or number % _SLOPE_EVERY == 1 or number == 0 else []
-            return Tally.of(bounds(problem, rule, paths, variants, upper=upper), bump, paths.floored)
+            return Tally.of(bounds(problem, rule, paths, variants, detailed=number is not None, upper=upper), bump, contract.periods, paths.floored)
 
         return tally_of
 

@@ -38,20 +38,17 @@ class Pricer:
         return MonteCarlo(self.problem, self.progress, self._draws)
 
     def for_comparison(self) -> "Pricer":
-        """For a behaviour that is only shown beside the contract's own. On many dates, it takes fewer
-        paths."""
+        """For a behaviour that is only shown beside the contract's own. On many dates, it takes the first
+        quarter of the paths."""
         settings = self.problem.simulation
-        if (
-            self.problem.contract.periods <= _MANY_DATES
-            or settings.target_error
-            or settings.train_paths <= _FEW_PATHS
-        ):
+        if self.problem.contract.periods <= _MANY_DATES or settings.target_error:
+            return self
+        if settings.train_paths <= _FEW_PATHS:
             return self
         train, test = (
             min(max(each // 4, _FEW_PATHS), each) for each in (settings.train_paths, settings.test_paths)
         )
-        fewer = replace(settings, train_paths=train - train % CHUNK, test_paths=test)
-        return Pricer(replace(self.problem, simulation=fewer), self.progress, self._draws)
+        return _OnFewerPaths(self, train // CHUNK, test)
 
     def exact(self, contract: Contract) -> Valuation:
         return closed_form(replace(self.problem, contract=contract))
@@ -118,6 +115,17 @@ class Pricer:
             f"The standard error is {standard_error:.3g}, above simulation.target_error = {target:g}. "
             "Raise simulation.max_test_paths."
         ]
+
+
+class _OnFewerPaths(Pricer):
+    def __init__(self, whole: Pricer, train_chunks: int, test_paths: int) -> None:
+        fewer = replace(whole.problem.simulation, train_paths=train_chunks * CHUNK, test_paths=test_paths)
+        super().__init__(replace(whole.problem, simulation=fewer), whole.progress)
+        self._whole = whole
+
+    @cached_property
+    def engine(self) -> "MonteCarlo":
+        return self._whole.engine.on_fewer_paths(self.problem)
 
 
 NEVER_IS_BETTER = (

@@ -60,7 +60,7 @@ class Tally:
     floored: int
 
     @classmethod
-    def of(cls, found: Bounds, fee_bump: float, floored: int) -> "Tally":
+    def of(cls, found: Bounds, fee_bump: float, periods: int, floored: int) -> "Tally":
         """The variant, if there is one, is the contract at a fee higher by `fee_bump`."""
         value, totals, flows = found.lower.value, _totals(found.lower), found.lower.flows
         slopes = (_totals(found.variants[0]) - totals) / fee_bump if found.variants else totals[:, :0]
@@ -69,7 +69,7 @@ class Tally:
             Moments.of(np.vstack([totals, value - found.without_networks])),
             Moments.of(np.zeros((2, 0)) if found.upper is None else np.array([value, found.upper - value])),
             Moments.of(slopes),
-            np.array([flows.get(name, 0.0 * flows["in_force"]) for name in ACCOUNTS]),
+            np.array([flows.get(name, np.zeros(periods)) for name in ACCOUNTS]),
             np.array([np.bincount(block, weights, BLOCKS) for weights in (value, None)]),
             floored,
         )
