@@ -12,7 +12,7 @@ from vapricer.declarations import Role, Variable
 
 FIELDS = Fields(
     "state",
-    numbers("lead_weight", "death_weight", "locks_in", "covers"),
+    numbers("lead_scale", "lead_weight", "death_weight", "locks_in", "covers"),
     shown=(
         *("size", "moneyness", "blended_moneyness", "account_share", "locked_in", "bases_apart"),
         *("death_cover", "maturity_cover", "account", "lead_base", "peak"),
@@ -24,16 +24,16 @@ _OFFSET = f32(0.1)  # of a withdrawal base, added to the account so that an empt
 
 class Yardstick(NamedTuple):
     """By date: the price of 1 at maturity, and the chance of dying before then. It shapes what a rule
-    sees, and no payment."""
+    sees, and no payment. A rule that was fitted to another policy sees the lead base times `lead_scale`."""
 
     to_maturity: Array
     death_chance: Array
+    lead_scale: float = 1.0
 
 
 def variables(contract: Contract) -> tuple[Variable, ...]:
     """Each is a field of `now`."""
-    withdrawals, line = contract.withdrawal_benefit, contract.timeline
-    blends = _blends(contract)
+    withdrawals, blends = contract.withdrawal_benefit, _blends(contract)
     found = [
         Variable("moneyness", Role.NAMED if blends else Role.COORDINATE, per_volatility=not withdrawals),
         Variable("account_share", Role.LEVEL),
@@ -49,9 +49,8 @@ def variables(contract: Contract) -> tuple[Variable, ...]:
         }
         found += [Variable(name, Role.SECONDARY) for name, needed in wanted.items() if needed]
     elif any(each.ratchet for each in contract.benefits):
-        others = [each for each in contract.benefits if not (blends and each is contract.death_benefit)]
-        locks_in = any(each.will_ratchet(line) for each in others)
-        found.append(Variable("locked_in", Role.SECONDARY if locks_in else Role.NAMED))
+        matters = _locked_in_matters(contract, blends)
+        found.append(Variable("locked_in", Role.SECONDARY if matters else Role.NAMED))
     return (*found, *contract.fee.state)
 
 
@@ -64,6 +63,7 @@ def amounts(contract: Contract) -> tuple[str, ...]:
 
 
 def fill(terms: Array, contract: Contract, yardstick: Yardstick) -> None:
+    terms["lead_scale"] = yardstick.lead_scale
     if contract.withdrawal_benefit:
         terms["lead_weight"], terms["covers"] = 0.5, bool(contract.benefits)
     else:
@@ -71,6 +71,13 @@ def fill(terms: Array, contract: Contract, yardstick: Yardstick) -> None:
         terms["locks_in"] = any(each.ratchet for each in contract.benefits)
     if _blends(contract):
         terms["death_weight"] = np.maximum(yardstick.death_chance[:-1], 1e-6)
+
+
+def _locked_in_matters(contract: Contract, blends: bool) -> bool:
+    """How far a ratchet has come says nothing of the future, unless it has another base or a cap to meet."""
+    followed = {each for each in contract.benefits if not (blends and each is contract.death_benefit)}
+    meets = len(followed) > 1 or any(each.roll_up or each.cap is not None for each in followed)
+    return meets and any(each.will_ratchet(contract.timeline) for each in followed)
 
 
 def _blends(contract: Contract) -> bool:
@@ -86,10 +93,10 @@ def _blends(contract: Contract) -> bool:
 def observe(terms: Record, policy: Record, now: Record, base: Array, floor: float, count: int) -> None:
     """`base` is the lead's, and `floor` its roll-up base. `size` is the scale of what the policy is worth."""
     own = terms.state
-    lead_weight, death_weight = own.lead_weight, own.death_weight
+    scale, lead_weight, death_weight = own.lead_scale, own.lead_weight, own.death_weight
     offset = _OFFSET * terms.withdrawal.held
     for p in range(count):
-        account, lead = policy.account[p], max(base[p], _LEAST_BASE)
+        account, lead = policy.account[p], max(scale * base[p], _LEAST_BASE)
         size = account + lead_weight * lead
         now.account[p], now.lead_base[p] = account, base[p]
         now.moneyness[p] = log(max(account / lead + offset, f32(1e-20)))

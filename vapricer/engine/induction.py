@@ -8,6 +8,7 @@ Late dates on which little is left at stake are fitted on fewer chunks. The othe
 starting from the fitted value.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -89,8 +90,9 @@ def fit_regime(
 
         across_threads(step, list(range(used[max(date - 1, dates.start)])))
         if listener and date in dates and date > 0:
-            margins, residuals = zip(*((each.choice, each.residual) for each in walkers[: used[date]]), strict=True)
-            listener(DateFit(date, np.concatenate(margins), np.concatenate(residuals)))
+            margins = np.concatenate([walker.choice for walker in walkers[: used[date]]])
+            residuals = np.concatenate([walker.residual for walker in walkers[: used[date]]])
+            listener(DateFit(date, margins, residuals))
         if date > dates.start:
             fitter.fit(date - 1, memories[date - 1])
             advance(1)
@@ -111,12 +113,14 @@ def _survey(
 
     coordinates, stakes = zip(*across_threads(look_ahead, walkers[:_SURVEYED]), strict=True)
     used = _chunks_for(np.sum(stakes, axis=0), len(walkers))
-    least_shares = _PATHS_PER_COLUMN * len(basis.columns) / np.cumsum([each.count for each in walkers])[used - 1]
+    paths = np.cumsum([walker.count for walker in walkers])[used - 1]
+    least_shares = _PATHS_PER_COLUMN * len(basis.columns) / paths
     bins = np.clip((0.5 / least_shares).astype(int), 1, most_bins)
     edges = np.full((problem.periods, bins.max() - 1), np.inf, f32)
     for date, sample in zip(dates, np.hstack(coordinates), strict=True):
-        enough = sample[: int(_SURVEYED_PER_BIN / least_shares[date])]
-        edges[date, : bins[date] - 1] = bin_edges(enough, bins[date], least_shares[date], problem.deviations[date])
+        least, most = least_shares[date], bins[date]
+        enough = sample[: math.ceil(_SURVEYED_PER_BIN / least)]
+        edges[date, : most - 1] = bin_edges(enough, most, least, problem.deviations[date])
     return used, edges
 
 

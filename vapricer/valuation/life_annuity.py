@@ -5,6 +5,8 @@ import numpy as np
 from vapricer.arrays import Array
 from vapricer.valuation.problem import Problem
 
+_LEAST_WORTH = 0.01
+
 
 def annuity_payments(problem: Problem) -> tuple[Array, Array]:
     """The years from today to each payment, and its chance for somebody alive at maturity."""
@@ -24,6 +26,14 @@ def annuity_price(problem: Problem) -> float:
     times, chances = annuity_payments(problem)
     discount = problem.market.curve.discount(times)
     return float(chances @ discount / discount[0])
+
+
+def base_worth(problem: Problem) -> float:
+    """Of 1 of the lead base at maturity. That is 1, unless the base buys an income."""
+    benefit = problem.contract.income_benefit
+    if benefit is None or problem.contract.lead != "income":
+        return 1.0
+    return max(benefit.rate * annuity_price(problem), _LEAST_WORTH)
 
 
 def annuity_prices(problem: Problem, factor: Array) -> Array:

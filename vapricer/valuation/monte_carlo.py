@@ -217,7 +217,12 @@ class MonteCarlo:
         def tally_of(number: int | None, paths: Paths) -> Tally:
             upper = not problem.switches or (number is not None and number % _UPPER_EVERY < 2)
             variants = [dearer] if number is None or number % _SLOPE_EVERY == 1 or number == 0 else []
-            return Tally.of(bounds(problem, rule, paths, variants, detailed=number is not None, upper=upper), bump, contract.periods, paths.floored)
+            return Tally.of(
+                bounds(problem, rule, paths, variants, detailed=number is not None, upper=upper),
+                bump,
+                contract.periods,
+                paths.floored,
+            )
 
         return tally_of
 

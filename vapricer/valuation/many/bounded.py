@@ -13,6 +13,7 @@ from vapricer.engine.bounds import Outcome, bounds
 from vapricer.engine.rule import Rule
 from vapricer.progress import SILENT
 from vapricer.simulation.paths import Paths
+from vapricer.valuation.life_annuity import base_worth
 from vapricer.valuation.many.batch import FLOWS, INSURER, SPLIT, Batch, Member
 from vapricer.valuation.many.bumps import Bumps
 from vapricer.valuation.many.draws import BookDraws
@@ -29,19 +30,22 @@ class Lent(NamedTuple):
     rule: Rule
     yardstick: Yardstick
 
-    def on_dates(self, dates: Array) -> "Lent":
+    def to(self, dates: Array, lead_scale: float) -> "Lent":
+        """For a policy whose dates match these, and whose lead base is worth so many times the lender's."""
         parts, ends = ("edges", "scaling", "coefficients"), np.append(dates, -1)
         regressions = {
             regime: replace(each, **{name: getattr(each, name)[dates] for name in parts})
             for regime, each in self.rule.regressions.items()
         }
-        return Lent(Rule(regressions), Yardstick(*(each[ends] for each in self.yardstick)))
+        to_maturity, death_chance, _ = self.yardstick
+        return Lent(Rule(regressions), Yardstick(to_maturity[ends], death_chance[ends], lead_scale))
 
 
 class Bounded:
     def __init__(self, batch: Batch, member: Member) -> None:
         self.member, self._batch, self._problem = member, batch, batch.problem(member)
         self._engine = MonteCarlo(self._problem, SILENT, BookDraws())
+        self.base_worth = base_worth(self._problem)
 
     def trial_gap(self, lent: Lent) -> float:
         """The distance between the bounds per unit of the policy's size, on paths that will not value it."""

@@ -18,6 +18,7 @@ from vapricer.engine import solver
 from vapricer.errors import InputError
 from vapricer.progress import SILENT
 from vapricer.simulation.streams import CHUNK, chunk_sizes
+from vapricer.valuation.life_annuity import base_worth
 from vapricer.valuation.many.batch import Batch, Figures, Member
 from vapricer.valuation.many.bounded import Bounded, Lent
 from vapricer.valuation.many.draws import BookDraws
@@ -29,7 +30,7 @@ from vapricer.valuation.stopping import stopping
 
 _TRAINING = 8.192  # training paths, times the bracket asked for
 _HARDER = 4  # times as many for a policy that even its own rule serves badly
-_TRIED_FIRST, _FEW, _BESIDE_MODEL = 16, 24, 2.0
+_TRIED_FIRST, _FEW, _BESIDE_MODEL = 10, 24, 2.0
 _AIM = 0.9  # of the bracket asked for
 _WIDEST = 5.0  # times that bracket, which no single policy need put up with
 _ACCOUNTS, _BASES = 0.05, 0.025  # how far training scatters these, in their logarithms
@@ -50,13 +51,17 @@ def shared_rule(batch: Batch, bracket: float) -> Figures:
         group = waiting.pop()
         members = [each.member for each in group]
         model = _model(members)
-        fitted = _fit(batch, model, members, paths)
+        scales = _scales(group, base_worth(batch.problem(model)))
+        fitted = _fit(batch, model, members, scales, paths)
         if len(group) == 1:
             if paths < most and group[0].trial_gap(fitted) > _BESIDE_MODEL * bracket:
-                fitted = _fit(batch, model, members, min(most, _HARDER * paths))
+                fitted = _fit(batch, model, members, scales, min(most, _HARDER * paths))
             samplers[model.identity] = partial(group[0].sample, fitted)
             continue
-        rules = [fitted.on_dates(matching_dates(each.contract, model.contract)) for each in members]
+        rules = [
+            fitted.to(matching_dates(each.contract, model.contract), scale)
+            for each, scale in zip(members, scales, strict=True)
+        ]
         aim = _AIM * bracket
         if len(group) <= _FEW:  # rules of their own would be little closer than this one is for its model
             aim = max(aim, _BESIDE_MODEL * Bounded(batch, model).trial_gap(fitted))
@@ -76,6 +81,22 @@ def shared_rule(batch: Batch, bracket: float) -> Figures:
         elif len(rest):
             waiting.append([group[n] for n in rest])
     return sampled(batch, lambda member: samplers[member.identity], CHUNK)
+
+
+def _scales(group: list[Bounded], model_worth: float) -> list[float]:
+    """An income base serves as a larger or smaller one of the model's, by the annuity that it buys.
+
+    But a ratchet ties the account to whatever else the rule sees of the bases, and scaling would undo that.
+    """
+
+    def tied(contract: Contract) -> bool:
+        bases = {(each.ratchet, max(each.guarantee, each.ratchet_base)) for each in contract.benefits}
+        moving = any(each.roll_up or each.cap is not None for each in contract.benefits)
+        return any(ratchet for ratchet, _ in bases) and (len(bases) > 1 or moving)
+
+    if any(tied(each.member.contract) for each in group):
+        return [1.0] * len(group)
+    return [each.base_worth / model_worth for each in group]
 
 
 def _gaps(group: list[Bounded], rules: list[Lent], model: Member, aim: float) -> Array:
@@ -111,22 +132,26 @@ def _model(members: Sequence[Member]) -> Member:
     return model
 
 
-def _fit(batch: Batch, model: Member, members: Sequence[Member], paths: int) -> Lent:
+def _fit(batch: Batch, model: Member, members: Sequence[Member], scales: Sequence[float], paths: int) -> Lent:
     problem = batch.problem(model)
     engine, streams = MonteCarlo(problem, SILENT, BookDraws()), enumerate(chunk_sizes(paths))
     training = [
         engine.simulator.chunk("train", batch.stream(model, number), count) for number, count in streams
     ]
-    scatter = partial(_scatter, model.contract, members, batch.stream(model, 0)) if members[1:] else None
+    scatter = (
+        partial(_scatter, model.contract, members, scales, batch.stream(model, 0)) if members[1:] else None
+    )
     scattered = stopping(model.contract, engine.economies, engine.signals, engine.yardstick, scatter)
     return Lent(solver.fit(scattered, training, problem.policy).rule, engine.yardstick)
 
 
-def _scatter(model: Contract, members: Sequence[Member], seed: int, policies: Array) -> None:
+def _scatter(
+    model: Contract, members: Sequence[Member], scales: Sequence[float], seed: int, policies: Array
+) -> None:
     """Start from the accounts of all the members. Whatever else a rule looks at must vary too: a rule is wild
     outside the states that it has seen."""
     generator, shape = np.random.default_rng(seed), policies["account"].shape
-    ratios = [each.contract.account / lead_base(each.contract) for each in members]
+    ratios = np.divide([each.contract.account / lead_base(each.contract) for each in members], scales)
     accounts = generator.choice(ratios, shape) * generator.lognormal(0.0, _ACCOUNTS, shape)
     policies["account"] = accounts * lead_base(model) / model.unit
     for name in {"death", "maturity", "income"} - {model.lead}:
