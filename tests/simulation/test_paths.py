@@ -6,14 +6,14 @@ from tests.cases import PAPER, SHORT, SIGMAS, changed, priced
 from vapricer.simulation.draws import Draws, RememberedDraws
 from vapricer.simulation.streams import stream
 from vapricer.simulation.words import fill_words, stream_state
-from vapricer.valuation.checks import CHECKED, path_summary
+from vapricer.valuation.checks import path_summary
 from vapricer.valuation.pricer import Pricer
 
 
 def test_simulated_fund_survival_and_puts_agree_with_the_closed_forms():
     simulator = Pricer(PAPER).engine.simulator
     summary = path_summary(PAPER, simulator, (simulator.chunk("test", index, 4096) for index in range(16)))
-    for name in CHECKED:
+    for name in ("discounted_fund", "survival", "put"):
         errors = (summary[name] - summary[f"{name}_exact"]) / summary[f"{name}_standard_error"]
         assert np.abs(errors[[11, 59, 239]]).max() < SIGMAS, name
 

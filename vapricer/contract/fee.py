@@ -65,11 +65,8 @@ def assess(terms: Record, policy: Record, now: Record, count: int) -> None:
     for p in range(count):
         charged = ONE if policy.account[p] < barrier else ZERO
         share = charged * (for_period + loading * max(now.expected_variance[p], ZERO))
-        now.charged[p], now.account_fee[p], now.base_fee[p] = (
-            charged,
-            (ONE - on_base) * share,
-            on_base * share,
-        )
+        now.charged[p] = charged
+        now.account_fee[p], now.base_fee[p] = (ONE - on_base) * share, on_base * share
 
 
 @compilable

@@ -87,9 +87,8 @@ def bounds(
 
 
 def _joins(problem: Stopping, regime: str, ledger: Ledger) -> Array:
-    return np.where(np.isin(ledger.switched, problem.switch_dates(regime)), ledger.switched, NEVER).astype(
-        int
-    )
+    joined = np.isin(ledger.switched, problem.switch_dates(regime))
+    return np.where(joined, ledger.switched, NEVER).astype(int)
 
 
 class _Pass:

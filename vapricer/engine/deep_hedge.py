@@ -104,10 +104,8 @@ def with_hedge_network(
 
 def _look(problem: Stopping, rule: Rule, network: HedgeNetwork, paths: Any) -> _Seen:
     course, periods = problem.course(paths, None, False), problem.periods
-    predict, look = (
-        Predictor(problem, rule.regressions[FIRST], paths.count),
-        HedgeInputs(problem, network, course),
-    )
+    predict = Predictor(problem, rule.regressions[FIRST], paths.count)
+    look = HedgeInputs(problem, network, course)
     payoffs, regression = np.empty((2, periods, paths.count), np.float32)
     stops, held = np.full(paths.count, periods - 1), np.zeros(paths.count)
     kept: list[Array] = []

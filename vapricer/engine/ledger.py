@@ -86,12 +86,8 @@ def _book(
         for p in range(count):
             held[p] += payment[p] - gain[p]
         for k in range(len(totals)):
-            weights, amounts, total, flow = (
-                present if k < while_present else leaving,
-                accounts[k, n],
-                totals[k],
-                ZERO,
-            )
+            weights = present if k < while_present else leaving
+            amounts, total, flow = accounts[k, n], totals[k], ZERO
             for p in range(count):
                 total[p] += weights[p] * amounts[p]
                 flow += weights[p] * amounts[p]

@@ -17,9 +17,7 @@ from vapricer.threads import across_threads, thread_count
 
 _TILE = 512  # paths; fewer would spend much of the time adding up the lanes of vectors
 _ALWAYS_USED = 2048  # paths of a bin; beyond that, it is fitted on half an average bin's worth
-_MOST_USED = (
-    3.0  # average bins' worth, with `all_paths`: only a bin of ties, such as empty accounts, has more
-)
+_MOST_USED = 3.0  # average bins' worth, with `all_paths`: only a bin of ties, like empty accounts, has more
 _SAMPLED = 512  # paths of a bin that set its scaling
 # A bin ignores a variable that is at its lowest on all but a few paths. Its columns would be fitted to
 # those few alone, and the error would grow from date to date.
@@ -62,12 +60,8 @@ class Fitter:
     def fit(self, date: int, memory: float) -> None:
         """`memory` is the weight that the later dates' evidence on the hedge keeps. Most of it holds only for
         the lasting columns: the others would lag."""
-        model, grams, observed, starts = (
-            self._regression,
-            self._grams,
-            self._chunks.observed,
-            self._chunks.starts,
-        )
+        model, grams = self._regression, self._grams
+        observed, starts = self._chunks.observed, self._chunks.starts
         later, coefficients = min(date + 1, len(model.edges) - 1), model.coefficients[date]
         if np.isinf(model.edges[date]).sum() != np.isinf(model.edges[later]).sum():
             memory = 0.0

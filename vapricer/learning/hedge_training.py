@@ -27,8 +27,7 @@ class Lesson(NamedTuple):
     """Whole paths. `inputs` and `increments` are (periods, rows, paths), the latter in money.
 
     `payoffs` is (periods, paths): what leaving at each period's end brings without this hedge, less the
-    value.
-    `stops` numbers the period at whose end the rule leaves.
+    value. `stops` numbers the period at whose end the rule leaves.
     """
 
     inputs: Array

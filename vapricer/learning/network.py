@@ -59,8 +59,7 @@ class Networks:
         return layers
 
     def fit_scales(self, date: int, features: Array, targets: Array) -> tuple[Array, Array]:
-        """Standardise each feature, and the targets, and return both. One that does not vary is passed
-        as zero."""
+        """The features and the targets, standardised. A feature that does not vary becomes zero."""
         centre = features.mean(axis=0, dtype=np.float64)
         deviation = np.sqrt(np.mean(np.square(features - centre.astype(f32)), axis=0))
         varies = deviation > np.maximum(1e-5 * np.abs(centre), 1e-18)

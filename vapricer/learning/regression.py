@@ -44,8 +44,7 @@ class SortedChunks:
 
 @dataclass(frozen=True)
 class LocalRegression:
-    """By date: `edges` (bins − 1), `scaling` (bins, local variables, 2) and `coefficients` (bins,
-    columns)."""
+    """By date: `edges` (bins − 1), `scaling` (bins, local variables, 2), `coefficients` (bins, columns)."""
 
     basis: Basis
     edges: Array

@@ -33,11 +33,8 @@ class BondSignals:
     """
 
     def __init__(self, simulator: Simulator, durations: Array, loadings: Array, own: Array) -> None:
-        rates, rate, lengths = (
-            simulator.others.interest,
-            simulator.others.shocks.rate,
-            simulator.dates.lengths,
-        )
+        rates, rate = simulator.others.interest, simulator.others.shocks.rate
+        lengths = simulator.dates.lengths
         assert rates
         self._durations, left = durations[:, :1].astype(f32), durations[:, 1]
         # B is what is new in −∫x ds − left·x: −slope·dW, and a normal apart.

@@ -50,8 +50,7 @@ def write_rows(
     known: tuple[Array, ...], shocks: tuple[Array, ...], rho: float, tilt: float, out: Array
 ) -> None:
     """`known` has the rows medium_volatility, long_bounded, fund and dZ; `shocks` has W, Z, U and W's
-    variance.
-    `out` is flat, with rows of length ROW."""
+    variance. `out` is flat, with rows of length ROW."""
     medium, long, fund, dz = known
     move, shock, variance, spread = shocks
     for p in range(len(move)):

@@ -99,10 +99,7 @@ class Simulator:
             mortality = self._draws.chunk(self.mortality, purpose, index, paths)
             hazard, hazard_shock = mortality.integral, mortality.shock
         else:
-            hazard, hazard_shock = (
-                np.repeat(self.mean_hazard.astype(np.float32)[:, None], paths, axis=1),
-                zeros,
-            )
+            hazard, hazard_shock = np.repeat(self.mean_hazard.astype(np.float32)[:, None], paths, 1), zeros
         medium, long = [forecast(market.shock) for forecast in self._forecasts] or (zeros, zeros)
         hazard_forecast = self._hazard_forecast(hazard_shock) if self.mortality else zeros
         drawn = (market.move, market.shock, market.integral, market.outlook, hazard, hazard_shock)
@@ -118,9 +115,8 @@ class Simulator:
         length = self.period * (self.dates.first if date <= 1 else 1.0)
         if date == 0:
             mu0 = self.mortality.process.start if self.mortality else self.mean_hazard[0] / length
-            return np.full(paths.count, self.market.process.start, np.float32), np.full(
-                paths.count, mu0, np.float32
-            )
+            starts = np.array([self.market.process.start, mu0], np.float32)
+            return np.full(paths.count, starts[0]), np.full(paths.count, starts[1])
         force = paths.hazard[date - 1] / np.float32(length)
         if self.market.scheme == "fast-euler" and self.substeps == 1 and date < len(paths.outlook):
             return paths.outlook[date] / np.float32(self.period), force

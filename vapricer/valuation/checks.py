@@ -15,7 +15,6 @@ from vapricer.valuation.holdings import is_one_asset
 from vapricer.valuation.problem import Problem
 from vapricer.valuation.scenarios import FUND_START
 
-CHECKED = ("discounted_fund", "survival", "put")
 BOND_YEARS = 10.0  # that the bond checked has left at the contract's maturity
 
 

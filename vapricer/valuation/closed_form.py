@@ -54,9 +54,7 @@ def nearest_closed_form(problem: Problem) -> Valuation:
         )
     on_death, on_maturity = puts(floor(contract.death_benefit), dying), puts(at_maturity, maturing)
     shares = contract.surrender_shares()[1:]
-    taken = (
-        in_force * account * np.expm1(force * line.lengths) / np.maximum(force, 1e-300)
-    )  # per unit of rate
+    charged = in_force * account * np.expm1(force * line.lengths) / np.maximum(force, 1e-300)
     flows = CashFlows(
         times=times,
         discount=discount,
@@ -66,8 +64,8 @@ def nearest_closed_form(problem: Problem) -> Valuation:
         death=dying * account + on_death,
         surrender=leaving * account * shares,
         guarantee_cost=on_death + on_maturity,
-        fee_income=taken * contract.fee.rate,
-        fund_charges=taken * charges,
+        fee_income=charged * contract.fee.rate,
+        fund_charges=charged * charges,
         surrender_charges=leaving * account * (1.0 - shares),
     )
 

@@ -17,10 +17,8 @@ if TYPE_CHECKING:
     from vapricer.valuation.rule import Rule
 
 _ROUNDING = 1e-9  # of the account
-_WIDE, _NARROW = (
-    0.05,
-    1e-6,
-)  # a bracket is wide beyond this share of the fee, unless it is too narrow to print
+_WIDE = 0.05  # a bracket is wide beyond this share of the fee,
+_NARROW = 1e-6  # unless it is too narrow to print
 
 
 def fair_fee(

@@ -50,12 +50,8 @@ class FeeSearch:
     """A pilot on few paths finds the neighbourhood; one or two prices at full size settle the fee."""
 
     def __init__(self, pricer: Pricer, contract: Contract, journal: Journal) -> None:
-        self._problem, self._engine, self._contract, self._journal = (
-            pricer.problem,
-            pricer.engine,
-            contract,
-            journal,
-        )
+        self._problem, self._engine = pricer.problem, pricer.engine
+        self._contract, self._journal = contract, journal
         self._learner = pricer.problem.policy.learner if contract.has_choice else "local-regression"
         self._latest: tuple[tuple[str, float], Rule, Tally] | None = None
 

@@ -69,10 +69,8 @@ def _stencils(problem: Problem, scale: float) -> Iterator[tuple[str, Stencil]]:
     step = scale * _account_step(problem)
     for name, order, weights in (("delta", 1, _FIRST), ("gamma", 2, _SECOND)):
         bumped = (replace(problem, contract=contract.with_account_bumped(k * step)) for k in range(-2, 3))
-        yield (
-            name,
-            [(weight / step**order, each) for weight, each in zip(weights, bumped, strict=True) if step],
-        )
+        weighted = zip(weights, bumped, strict=True)
+        yield name, [(weight / step**order, each) for weight, each in weighted if step]
     ends = (-min(scale * _VOLATILITY, market.lowest_volatility), scale * _VOLATILITY)
     yield "vega", markets(*ends, *(market.with_volatility_shift(shift) for shift in ends))
     ends = (-scale * _RATE, scale * _RATE)

@@ -167,10 +167,7 @@ class MonteCarlo:
         sizes = chunk_sizes(settings.test_paths)
         further = chunk_sizes(max(settings.max_test_paths - settings.test_paths, 0)) if enough else []
         tally: Tally | None = None
-        tallies = in_threads(
-            lambda job: tally_of(job[0], self.simulator.chunk(settings.sample, *job)),
-            enumerate(sizes + further),
-        )
+        tallies = in_threads(tally_of, enumerate(sizes + further))
         with self._progress.task(f"Valuing at {contract.fee.rate:.4%}", settings.test_paths) as advance:
             for _, part in zip(sizes, tallies, strict=False):
                 tally = part if tally is None else tally + part
@@ -191,40 +188,41 @@ class MonteCarlo:
         return tally.valuation(contract, discount, steps, bool(rule.networks), shift)
 
     def pilot(self, contract: Contract) -> Valuation:
-        """A rough valuation from a few of the training paths, to steer the fee solver."""
+        """A rough value and slope from a few of the training paths, to steer the fee solver."""
         fitting, checking = self.training[:_PILOT_CHUNKS], self.training[-_PILOT_CHUNKS:]
-        policy = replace(
-            self.problem.policy, bins=min(_PILOT_BINS, self.problem.policy.bins), learner="local-regression"
-        )
-        label = f"Trying {contract.fee.rate:.4%}"
-        fit = solver.fit(
-            self.stopping(contract, finer=False), fitting, policy, self._progress, label, _PILOT_TIERS
-        )
-        rule = Rule(fit.rule.regressions, fee=contract.fee.rate)
-        tally_of = self._tallying(contract, rule, finer=False)
-        first, *others = across_threads(lambda paths: tally_of(None, paths), checking)
+        bins = min(_PILOT_BINS, self.problem.policy.bins)
+        policy = replace(self.problem.policy, bins=bins, learner="local-regression")
+        problem, label = self.stopping(contract, finer=False), f"Trying {contract.fee.rate:.4%}"
+        # A poor choice of start costs so much that the full search would need a second price.
+        tiers = FULL if problem.switches else _PILOT_TIERS
+        fit = solver.fit(problem, fitting, policy, self._progress, label, tiers)
+        rule, (bump, dearer) = Rule(fit.rule.regressions, fee=contract.fee.rate), self._dearer(contract)
+
+        def tally_of(paths: Paths) -> Tally:
+            found = bounds(problem, rule, paths, [dearer], detailed=False, upper=not problem.switches)
+            return Tally.of(found, bump, contract.periods, paths.floored)
+
+        first, *others = across_threads(tally_of, checking)
         return self.valuation(contract, rule, sum(others, first))
 
-    def _tallying(
-        self, contract: Contract, rule: Rule, finer: bool = True
-    ) -> Callable[[int | None, Paths], Tally]:
-        """The tally of a numbered chunk. Its slope keeps the rule's choices, which costs nothing to
-        first order."""
-        bump = _WIDE_FEE_BUMP if contract.fee.jumps else _FEE_BUMP
-        problem = self.stopping(contract, finer=finer)
-        dearer = self.stopping(contract.with_fee(contract.fee.rate + bump), finer=False)
+    def _tallying(self, contract: Contract, rule: Rule) -> Callable[[tuple[int, int]], Tally]:
+        """The tally of a chunk of test paths, from its number and size."""
+        problem, (bump, dearer) = self.stopping(contract), self._dearer(contract)
 
-        def tally_of(number: int | None, paths: Paths) -> Tally:
-            upper = not problem.switches or (number is not None and number % _UPPER_EVERY < 2)
-            variants = [dearer] if number is None or number % _SLOPE_EVERY == 1 or number == 0 else []
-            return Tally.of(
-                bounds(problem, rule, paths, variants, detailed=number is not None, upper=upper),
-                bump,
-                contract.periods,
-                paths.floored,
-            )
+        def tally_of(job: tuple[int, int]) -> Tally:
+            number, paths = job[0], self.simulator.chunk(self.problem.simulation.sample, *job)
+            upper = not problem.switches or number % _UPPER_EVERY < 2
+            variants = [dearer] if number % _SLOPE_EVERY == 1 or number == 0 else []
+            found = bounds(problem, rule, paths, variants, upper=upper)
+            return Tally.of(found, bump, contract.periods, paths.floored)
 
         return tally_of
+
+    def _dearer(self, contract: Contract) -> tuple[float, Stopping]:
+        """A rise in the fee, and the problem after it. A slope keeps the rule's choices, which costs nothing
+        to first order."""
+        bump = _WIDE_FEE_BUMP if contract.fee.jumps else _FEE_BUMP
+        return bump, self.stopping(contract.with_fee(contract.fee.rate + bump), finer=False)
 
 
 def _named(contract: Contract, diagnostics: Mapping[str, Array]) -> dict[str, Array]:

@@ -5,6 +5,7 @@ import pytest
 
 from tests.cases import MAKEHAM, SIGMAS, changed
 from vapricer.contract.charges import ScheduleCharge
+from vapricer.contract.income import IncomeBenefit
 from vapricer.contract.withdrawal import WithdrawalBenefit
 from vapricer.valuation.many import shared_rule as sharing
 from vapricer.valuation.many.batch import INSURER, SPLIT, Batch, Member
@@ -75,3 +76,21 @@ def test_policies_at_different_stages_are_of_different_kinds():
         == kind(replace(paying, elapsed=0.6, account_value=70.0))
         != kind(replace(paying, elapsed=3.0))
     )
+
+
+def test_one_rule_serves_income_benefits_whose_annuities_differ(monkeypatch):
+    fits, fit = [], sharing._fit
+    monkeypatch.setattr(sharing, "_fit", lambda *arguments: fits.append(1) or fit(*arguments))
+    plain = replace(COMMON.contract, maturity=6.0, maturity_benefit=None, death_benefit=None)
+    group = tuple(
+        Member(
+            replace(plain, income_benefit=IncomeBenefit(100.0, rate=rate)),
+            COMMON.mortality,
+            identity=number,
+            paths=1024,
+        )
+        for number, rate in enumerate((0.085, 0.09, 0.095))
+    )
+    found = sharing.shared_rule(Batch(COMMON, group), 0.001)
+    assert len(fits) == 1
+    assert np.mean(found.values["value_upper"] - found.values["value"]) < 0.001 * plain.account

@@ -38,10 +38,8 @@ _ACCOUNTS, _BASES = 0.05, 0.025  # how far training scatters these, in their log
 
 def shared_rule(batch: Batch, bracket: float) -> Figures:
     """`bracket` is the distance between the bounds to aim for, on average, per unit of a policy's size."""
-    most, policy = (
-        batch.common.simulation.train_paths,
-        replace(batch.common.policy, learner="local-regression"),
-    )
+    most = batch.common.simulation.train_paths
+    policy = replace(batch.common.policy, learner="local-regression")
     paths = min(most, CHUNK * max(round(_TRAINING / bracket / CHUNK), 1))
     settings = replace(batch.common.simulation, train_paths=paths)
     batch = replace(batch, common=replace(batch.common, simulation=settings, policy=policy))
@@ -58,18 +56,14 @@ def shared_rule(batch: Batch, bracket: float) -> Figures:
                 fitted = _fit(batch, model, members, scales, min(most, _HARDER * paths))
             samplers[model.identity] = partial(group[0].sample, fitted)
             continue
-        rules = [
-            fitted.to(matching_dates(each.contract, model.contract), scale)
-            for each, scale in zip(members, scales, strict=True)
-        ]
+        matches = [matching_dates(each.contract, model.contract) for each in members]
+        rules = list(map(fitted.to, matches, scales))
         aim = _AIM * bracket
         if len(group) <= _FEW:  # rules of their own would be little closer than this one is for its model
             aim = max(aim, _BESIDE_MODEL * Bounded(batch, model).trial_gap(fitted))
         gaps = _gaps(group, rules, model, aim)
-        order, sizes = (
-            np.argsort(gaps, kind="stable"),
-            np.array([each.count * each.contract.unit for each in members]),
-        )
+        order = np.argsort(gaps, kind="stable")
+        sizes = np.array([each.count * each.contract.unit for each in members])
         spare = slack + np.cumsum((sizes * (aim - gaps))[order])
         served = int(np.count_nonzero((spare >= 0.0) & (gaps[order] <= _WIDEST * aim)))
         slack = float(spare[served - 1]) if served else slack
@@ -121,10 +115,7 @@ def _model(members: Sequence[Member]) -> Member:
     places = np.array([place(each.contract, each.mortality) for each in members])
     off_centre = np.square(places - places.mean(axis=0)).sum(axis=1)
     waits = np.array([each.contract.times[min(milestones(each.contract).values())] for each in members])
-    earliest, middle = (
-        members[np.lexsort((off_centre, -waits))[0]],
-        members[int(off_centre.argmin())],
-    )
+    earliest, middle = members[np.lexsort((off_centre, -waits))[0]], members[int(off_centre.argmin())]
     model = replace(earliest, contract=earliest.contract.with_fee(middle.contract.fee.rate))
     with suppress(InputError):
         middle.mortality.survival(model.contract.times)
@@ -138,10 +129,9 @@ def _fit(batch: Batch, model: Member, members: Sequence[Member], scales: Sequenc
     training = [
         engine.simulator.chunk("train", batch.stream(model, number), count) for number, count in streams
     ]
-    scatter = (
-        partial(_scatter, model.contract, members, scales, batch.stream(model, 0)) if members[1:] else None
-    )
-    scattered = stopping(model.contract, engine.economies, engine.signals, engine.yardstick, scatter)
+    scatter = partial(_scatter, model.contract, members, scales, batch.stream(model, 0))
+    models = (engine.economies, engine.signals, engine.yardstick)
+    scattered = stopping(model.contract, *models, scatter if members[1:] else None)
     return Lent(solver.fit(scattered, training, problem.policy).rule, engine.yardstick)
 
 
@@ -158,11 +148,8 @@ def _scatter(
         factors = np.random.default_rng([seed, len(name)]).lognormal(0.0, _BASES, shape)
         for part in ("base", "kept", "peak") if _apart(model, members, name) else ():
             policies[name][part] *= factors
-    if (
-        (benefit := model.withdrawal_benefit)
-        and benefit.limit is not None
-        and (benefit.ratchet or benefit.bonus)
-    ):
+    benefit = model.withdrawal_benefit
+    if benefit and benefit.limit is not None and (benefit.ratchet or benefit.bonus):
         policies["withdrawal"]["left"] *= generator.lognormal(0.0, _BASES, shape)
 
 
