@@ -29,7 +29,7 @@ _PATH_WEIGHT, _FINE_PATH_WEIGHT = 0.7, 0.85  # of a path's own value in the blen
 _MEMORY = 0.8  # of the later dates' evidence on the hedge, at most
 _PATHS_PER_COLUMN = 8  # in the smallest bin
 _FEWEST = 2  # chunks that a date is fitted on
-_SURVEYED, _SURVEYED_PER_BIN = 2, 80  # the most chunks that set the bins; paths of the smallest bin
+_SURVEYED, _SURVEYED_PER_BIN = 2, 128  # the most chunks that set the bins; paths of the smallest bin
 _HALVED_BELOW = (0.4, 0.2, 0.05)  # shares of the most that is ever at stake
 
 
