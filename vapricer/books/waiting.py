@@ -18,7 +18,7 @@ from vapricer.valuation.many import likeness
 from vapricer.valuation.many.batch import Member, horizon
 from vapricer.valuation.problem import Problem
 
-_BATCH_STEPS = 2e8  # paths times periods in a usual batch, which takes a few seconds
+_BATCH_STEPS = 1e8  # paths times periods in a usual batch, which takes a second or two
 _OVERHEAD = 50_000  # of a policy, in the same measure
 
 

@@ -100,6 +100,13 @@ def test_totals_and_yearly_flows_are_the_sums_of_a_full_projection(riders):
     np.testing.assert_allclose(yearly.flows.sum(axis=2).T, right.table[:, :5], rtol=1e-5)
 
 
+def test_an_empty_account_has_no_delta_or_gamma():
+    income = WithdrawalBenefit(100.0, ((0.0, 0.05),), per_year=12, ratchet=True)
+    contract = replace(LAPSING.contract, account_value=0.0, elapsed=0.99, withdrawal_benefit=income)
+    found = projected(Batch(LAPSING, (Member(contract, LAPSING.mortality, 1.0, 1, 256),), greeks=True)).values
+    assert found["value"] > 20.0 and (found["delta"], found["gamma"]) == pytest.approx((0.0, 0.0), abs=1e-6)
+
+
 def test_a_policy_that_overflows_takes_no_other_with_it():
     sound = Member(LAPSING.contract, LAPSING.mortality, 1.0, 1, 256)
     broken = replace(sound, contract=replace(sound.contract, fund_charge=math.nan))

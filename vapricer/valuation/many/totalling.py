@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vapricer.arrays import Array
-from vapricer.compiled import f32, inlined, kernel
+from vapricer.compiled import ONE, ZERO, f32, inlined, kernel
 from vapricer.contract.period import NOW, advance, bases
 from vapricer.contract.projection import Economy
 from vapricer.contract.records import TILE
@@ -63,8 +63,8 @@ def _total(
     hedges: Hedges,
     yearly: Yearly,
 ) -> None:
-    """`rows` is `now` seen as a plain array. Its accounts run on from period to period, unless each
-    period's are wanted for the yearly flows."""
+    """`rows` is `now` seen as a plain array. The totals are added up in one way, with yearly flows or
+    without: gamma would magnify any difference in rounding."""
     year, growth, flows = yearly
     for tile in range(len(policies)):
         policy, first = policies[tile], tile * TILE
@@ -82,21 +82,19 @@ def _total(
             advance(terms[n], policy, now[0], count)
             for k in range(_FLOWS if len(flows) else 0):
                 present, paid = flows[year[n], k, first:], flows[year[n], _FLOWS + k, first:]
-                _book(rows[_TOTALLED[k]], growth[n], totals[k, first:], present, paid, count)
-        for k in range(len(_TOTALLED)):
-            account, total = rows[_TOTALLED[k]], totals[k, first:]
-            for p in range(count):
-                total[p] += account[p]
-            _fill(account, f32(0.0), count)
+                _add(rows[_TOTALLED[k]], ONE, present, count)
+                _add(rows[_TOTALLED[k]], growth[n], paid, count)
+            for k in range(len(_TOTALLED)):
+                account, total = rows[_TOTALLED[k]], totals[k, first:]
+                for p in range(count):
+                    total[p] += account[p]
+                    account[p] = ZERO
 
 
 @inlined
-def _book(account: Array, growth: float, total: Array, present: Array, paid: Array, count: int) -> None:
+def _add(source: Array, factor: float, target: Array, count: int) -> None:
     for p in range(count):
-        amount, account[p] = account[p], 0.0
-        total[p] += amount
-        present[p] += amount
-        paid[p] += growth * amount
+        target[p] += factor * source[p]
 
 
 @inlined
