@@ -14,7 +14,7 @@ class ExponentialCharge:
 
     rate: float
 
-    def share(self, times: Array, term: float) -> Array:
+    def share(self, times: Array, term: Array | float) -> Array:
         return -np.expm1(-self.rate * (term - times))
 
 
@@ -24,7 +24,7 @@ class CubicCharge:
 
     rate: float
 
-    def share(self, times: Array, term: float) -> Array:
+    def share(self, times: Array, term: Array | float) -> Array:
         return self.rate * (1.0 - times / term) ** 3
 
 
@@ -34,7 +34,7 @@ class ConstantCharge:
 
     rate: float
 
-    def share(self, times: Array, term: float) -> Array:
+    def share(self, times: Array, term: Array | float) -> Array:
         return np.full(times.shape, self.rate, dtype=float)
 
 
@@ -44,7 +44,7 @@ class ScheduleCharge:
 
     rates: tuple[float, ...]
 
-    def share(self, times: Array, term: float) -> Array:
+    def share(self, times: Array, term: Array | float) -> Array:
         return np.array([*self.rates, 0.0])[np.minimum(completed_years(times), len(self.rates))]
 
 

@@ -106,8 +106,8 @@ class Contract:
 
     @property
     def bases_follow_market(self) -> bool:
-        line = self.timeline
-        return self.withdrawal_benefit is not None or any(each.will_ratchet(line) for each in self.benefits)
+        ratchets = (each.will_ratchet(self.timeline) for each in self.benefits if each.ratchet)
+        return self.withdrawal_benefit is not None or any(ratchets)
 
     @property
     def has_closed_form(self) -> bool:

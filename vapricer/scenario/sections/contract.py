@@ -13,6 +13,7 @@ from vapricer.scenario.sections.mortality import OLDEST_AGE
 from vapricer.scenario.values import AGE, FEE, Number, accepts, choice, whole
 
 LIFETIME = "lifetime"
+SHARED_KEYS = frozenset({"surrender", *funds.CONTRACT_KEYS})
 _PERIOD_TOLERANCE = 1e-3  # 0.0833 is a month, and 0.08 is not
 _TERM = Number(0, 120, above_low=True)
 
@@ -120,13 +121,14 @@ def _last_age(lives: Settings | None, for_annuity: bool = False) -> float:
     return (lives and mortality.last_age(lives, for_annuity)) or OLDEST_AGE
 
 
-def build(terms: Settings, lives: Settings, warnings: list[str]) -> Contract:
+def build(terms: Settings, lives: Settings, warnings: list[str], like: Contract | None = None) -> Contract:
+    """`like` lends its parts for the SHARED_KEYS, in which it must not differ."""
     last_age = _last_age(lives, for_annuity=True) if terms["income_benefit"] else OLDEST_AGE
     parts = terms | benefits.build(terms, last_age)
     parts["fee"] = Fee(**terms["fee"] | {"rate": terms["fee"]["rate"] or 0.0})
-    parts["surrender"] = surrender.build(terms["surrender"])
+    parts["surrender"] = like.surrender if like else surrender.build(terms["surrender"])
     parts["age"] = terms["age"] or 0.0  # it may be left out only where nothing depends on it
-    parts["allocation"] = funds.allocation(terms)
+    parts["allocation"] = like.allocation if like else funds.allocation(terms)
     del parts["charge_by_fund"]
     contract = Contract(**parts)
     benefits.check_start(contract)
