@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -55,15 +55,12 @@ def small_number(text: str) -> float:
 
 def column_reader(column: Column, conventions: Conventions) -> Callable[[list[Cell]], Any]:
     """From a whole row to the column's value, BLANK or None. Raises InputError, without the place."""
-    readers = [
-        (part.index, _translating(column, _reader(column.key, part, conventions))) for part in column.parts
-    ]
+    readers = [_part_reader(column, part, conventions) for part in column.parts]
     if len(readers) == 1 and column.scale == 1.0:
-        index, read = readers[0]
-        return lambda row: read(row[index])
+        return readers[0]
 
     def total(row: list[Cell]) -> Any:
-        values = [read(row[index]) for index, read in readers]
+        values = [read(row) for read in readers]
         numbers = [value for value in values if value is not BLANK and value is not None]
         if not numbers:
             return None if None in values else BLANK
@@ -95,18 +92,23 @@ def coded(column: Column, cell: Cell) -> Cell | None:
     )
 
 
-def _translating(column: Column, read: Callable[[Cell], Any]) -> Callable[[Cell], Any]:
-    def translated(cell: Cell) -> Any:
-        meant = coded(column, cell)
+def _part_reader(column: Column, part: Part, conventions: Conventions) -> Callable[[list[Cell]], Any]:
+    index, read = part.index, _reader(column.key, part, conventions)
+
+    def translated(row: list[Cell]) -> Any:
+        meant = coded(column, row[index])
         return None if meant is None else BLANK if meant == "" else read(meant)
 
-    return translated if column.codes or column.none else lambda cell: BLANK if cell == "" else read(cell)
+    def as_written(row: list[Cell]) -> Any:
+        return BLANK if row[index] == "" else read(row[index])
+
+    return translated if column.codes or column.none else as_written
 
 
 def _reader(key: str, part: Part, conventions: Conventions) -> Callable[[Cell], Any]:
     kind, mark = kind_of(key), conventions.marks.get(part.index)
     if kind in ("amount", "count"):
-        return lambda cell: _amount(cell, mark)
+        return partial(_amount, mark=mark)
     latest_year = (conventions.today or date.max).year + _FUTURE_YEARS * (key == MATURITY_DATE)
     order = part.unit.replace("_", "-") if part.unit else conventions.date_order
     readers: dict[str, Callable[[Cell], Any]] = {

@@ -36,6 +36,8 @@ class Shape:
         self._holders = sorted(
             {holder[:n] for holder, _, _ in self._places for n in range(1, len(holder) + 1)}
         )
+        self._shares_parts = contract.SHARED_KEYS.isdisjoint(key.split(".")[1] for key in keys)
+        self._like: Contract | None = None
         blank = self._with([None] * len(keys), checked=False)
         self.lives_digest = _digest([self.lives, sorted(scenario.input_hashes.values())])
         self.digest = _digest([blank, keys, scenario.settings["policy"]]) + self.lives_digest
@@ -45,7 +47,10 @@ class Shape:
         terms = self._with(numbers)
         contract.check(terms, self._written, self.lives)
         simulation.check(self._simulation, terms)
-        return contract.build(terms, self.lives, warnings)
+        built = contract.build(terms, self.lives, warnings, self._like)
+        if self._shares_parts:
+            self._like = built
+        return built
 
     def _with(self, numbers: Sequence[Any], checked: bool = True) -> Settings:
         copies: dict[tuple[str, ...], Settings] = {(): dict(self._terms)}

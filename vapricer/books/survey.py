@@ -12,6 +12,7 @@ from vapricer.tabular.numbers import decimal_mark, looks_numeric
 
 _BATCH = 4096
 _MOST_LISTED = 100
+_MOST_DATES = 2**16  # of a column, that are remembered so as to be looked at only once
 
 
 class Survey:
@@ -27,6 +28,7 @@ class Survey:
         self.values: dict[str, set[str]] = {PRODUCT: set(), TODAY: set()}
         self._headings = headings
         self._marks: dict[int, set[str]] = {}
+        self._dates_seen: dict[Part, set[Cell]] = {}
         rows, width = iter(rows), len(headings.all)
         while batch := list(islice(rows, _BATCH)):
             self.rows += len(batch)
@@ -70,6 +72,10 @@ class Survey:
                     self._add_numbers(part, cells)
 
     def _add_dates(self, part: Part, cells: set[Cell]) -> None:
+        seen = self._dates_seen.setdefault(part, set())
+        cells -= seen
+        if len(seen) < _MOST_DATES:
+            seen |= cells
         for text in sorted(map(cell_text, cells)):
             if parts := written(text):
                 if parts.shows and not part.unit:

@@ -1,10 +1,12 @@
 """Policies that are valued together, and their figures."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from vapricer.arrays import Array
+from vapricer.contract.charges import Charge
 from vapricer.contract.terms import Contract
 from vapricer.dates import Dates
 from vapricer.models.mortality import Mortality
@@ -55,6 +57,19 @@ class Batch:
         return ((member.identity << 4 | self.attempt) + 2**68 << 32) + chunk
 
 
+def surrender_values(members: Sequence[Member]) -> Array:
+    """`Contract.surrender_value` of each. Those with the same charge are worked out together."""
+    found = np.array([member.contract.account for member in members], float)
+    by_charge: dict[Charge, list[int]] = {}
+    for position, member in enumerate(members):
+        by_charge.setdefault(member.contract.surrender.charge, []).append(position)
+    for charge, positions in by_charge.items():
+        contracts = [members[position].contract for position in positions]
+        elapsed, term = np.array([(each.elapsed, each.maturity) for each in contracts], float).T
+        found[positions] *= 1.0 - charge.share(elapsed, term)
+    return found
+
+
 def years_of(times: Array) -> Array:
     """The year from today, counted from 0, in which a period that ends at each time falls."""
     return np.maximum(np.ceil(times - 1e-9).astype(np.intp) - 1, 0)
@@ -75,10 +90,10 @@ class Flows:
         opens_year = np.ones(years.shape, bool)
         opens_year[..., 1:] = years[..., 1:] > years[..., :-1]
         self.in_force += np.bincount(years[opens_year], in_force[opens_year], YEARS)
-        years = years.ravel()
+        firsts = np.flatnonzero(opens_year)
         for rows, amounts in ((self.present, present), (self.paid, present / discount)):
-            for row, by_period in zip(rows, amounts, strict=True):
-                row += np.bincount(years, by_period.ravel(), YEARS)
+            by_year = np.add.reduceat(amounts.reshape(len(FLOWS), -1), firsts, axis=1)
+            rows += [np.bincount(years.ravel()[firsts], each, YEARS) for each in by_year]
 
 
 @dataclass

@@ -13,7 +13,7 @@ from vapricer.models.puts import put_strip
 from vapricer.valuation.closed_form import lapsing_shares
 from vapricer.valuation.holdings import as_one_asset
 from vapricer.valuation.life_annuity import annuity_price
-from vapricer.valuation.many.batch import FLOWS, GREEKS, SPLIT, Batch, Figures
+from vapricer.valuation.many.batch import FLOWS, GREEKS, SPLIT, Batch, Figures, surrender_values
 from vapricer.valuation.many.bumps import Bumps
 from vapricer.valuation.many.lives import survivals
 from vapricer.valuation.many.put_table import put_table
@@ -62,7 +62,7 @@ def _valued(batch: Batch, tabulated: bool, figures: Figures) -> dict[str, Array]
     discount = market.curve.discount(policies.times)
     figures.flows.add(policies.times, discount, present, counts * flows["in_force"])
     del found["in_force"]
-    found["surrender_value"] = np.array([member.contract.surrender_value for member in batch.members])
+    found["surrender_value"] = surrender_values(batch.members)
     return found
 
 

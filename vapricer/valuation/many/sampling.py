@@ -8,7 +8,7 @@ import numpy as np
 from vapricer.arrays import Array
 from vapricer.errors import VapricerError
 from vapricer.threads import in_threads, thread_count
-from vapricer.valuation.many.batch import FLOWS, GREEKS, Batch, Figures, Flows, Member
+from vapricer.valuation.many.batch import FLOWS, GREEKS, Batch, Figures, Flows, Member, surrender_values
 
 NAMES = ("value", "value_upper", "net_liability", "surrendered_share", *FLOWS)
 OVERFLOW = "The simulation overflowed. Check the market and mortality, or raise simulation.substeps."
@@ -64,8 +64,7 @@ class Sums:
         means, squares = self._moments[rows].swapaxes(0, 1) / paths[:, None]
         errors = np.sqrt(np.maximum(squares - means**2, 0.0) / (paths[:, None] - 1))
         figures.put(valued, self._names, means, errors)
-        surrender_values = np.reshape([each.contract.surrender_value for each in members], (-1, 1))
-        figures.put(valued, ("surrender_value",), surrender_values, 0.0 * surrender_values)
+        figures.put(valued, ("surrender_value",), surrender_values(members)[:, None], np.zeros((1, 1)))
         figures.flows.table += np.tensordot(counts / paths, self._flows[rows], 1)
 
 
