@@ -35,8 +35,8 @@ class Workers(Protocol):
         """Wait for any submitted case to end."""
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        """`work(item)` for each, in order, while no case runs. It stays on this machine, whose files it
-        may need, and is not stored."""
+        """`work(item)` for each, in order. It abandons any running case, stays on this machine, whose files
+        it may need, and is not stored."""
 
     def close(self) -> None:
         """Abandon whatever is running."""
@@ -103,6 +103,8 @@ class LocalProcesses:
 
     def map(self, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
         """What fails in a process is done again here, where an error can be raised."""
+        while self._running:  # abandoned cases, whose outcomes must not pass for answers
+            self._end(self._running.popitem()[0])
         busy: dict[Any, tuple[int, Item]] = {}
         done: dict[int, Result] = {}
         pickled, yielded = pickle.dumps(work), 0

@@ -82,10 +82,7 @@ class Book:
             for warning in self._file.warnings:
                 progress.warn(warning)
             if exact:
-                with timed_task(progress, "Valuing closed forms", len(exact)) as done:
-                    for rows, outcome in runner.run(map(shelf.get, exact)):
-                        results.take_batch(rows, outcome, results.flows)
-                        done(1, outcome.reused)
+                _value_exactly(exact, shelf, results, runner)
             named = self._name_failures(results, runner, set())
             if singly:
                 self._price_singly(singly, results, runner)
@@ -156,6 +153,13 @@ class Book:
                 f"Policy {results.ids[row]!r}{line} is not valued: {results.failures[row][1]}"
             )
         return named | set(failed)
+
+
+def _value_exactly(batches: list[int], shelf: Shelf, results: Results, runner: Runner) -> None:
+    with timed_task(runner.store.progress, "Valuing closed forms", len(batches)) as done:
+        for rows, outcome in runner.run(map(shelf.get, batches)):
+            results.take_batch(rows, outcome, results.flows)
+            done(1, outcome.reused)
 
 
 def _grid(policy: Policy) -> tuple[float, int]:

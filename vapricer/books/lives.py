@@ -12,7 +12,7 @@ from vapricer.scenario.origins import SettingError
 from vapricer.scenario.sections import mortality
 
 _MOST_KEPT = 2**16
-_DECADE = 10
+_DECADE = 10  # a check up to a round age serves more policies
 
 
 class Lives:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
+from vapricer.books.arrivals import Arrivals
 from vapricer.books.cases import BatchCase, Method
 from vapricer.books.policies import Policy, PolicyBuilder, identity
 from vapricer.books.policy_file import Row
 from vapricer.books.results import Entries, Words
-from vapricer.books.waiting import Arrivals
 from vapricer.models.mortality import NoMortality
 from vapricer.simulation.steps import step_warnings
 from vapricer.valuation.many.batch import Member

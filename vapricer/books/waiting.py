@@ -1,7 +1,6 @@
 """Policies that wait to be simulated until the whole file is read. Their contracts wait on disk."""
 
 import hashlib
-import pickle
 from array import array
 from collections.abc import Hashable, Iterator
 from functools import partial
@@ -9,49 +8,15 @@ from functools import partial
 import numpy as np
 
 from vapricer.arrays import Array
+from vapricer.books.arrivals import Arrivals, Parcel, unpacked
 from vapricer.books.cases import BatchCase, Method
-from vapricer.books.policies import Policy
 from vapricer.books.shelf import Shelf
 from vapricer.lifetables.table import LifeTable
-from vapricer.models.mortality import Mortality, TableMortality
 from vapricer.valuation.many import likeness
-from vapricer.valuation.many.batch import Member, horizon
 from vapricer.valuation.problem import Problem
 
 _BATCH_STEPS = 1e8  # paths times periods in a usual batch, which takes a second or two
 _OVERHEAD = 50_000  # of a policy, in the same measure
-
-
-class Arrivals:
-    """Some policies, made ready for waiting by the process that read them. `numbers` has for each its row,
-    its identity, the numbers of its life table (or −1) and its kind, and whether it leaves a choice.
-    `packed` has its content, its count, and its contract and life as a pickle without the table."""
-
-    def __init__(self) -> None:
-        self.numbers, self.measures, self.places = array("q"), array("d"), array("d")
-        self.packed: list[tuple[bytes, float, bytes]] = []
-        self.tables: dict[int, tuple[int, LifeTable]] = {}
-        self.kinds: dict[Hashable, tuple[int, Problem]] = {}
-
-    def add(self, row: int, identity: int, policy: Policy) -> None:
-        contract, choice, dates = policy.contract, policy.contract.has_choice, policy.contract.dates
-        kind = (
-            (policy.common.policy, likeness.kind(contract))
-            if choice
-            else (contract.lead, contract.bases_follow_market)
-        )
-        kind_number, _ = self.kinds.setdefault(kind, (len(self.kinds), policy.common))
-        life: Mortality | tuple[float, float] = policy.mortality
-        table = -1
-        if isinstance(life, TableMortality):
-            table, _ = self.tables.setdefault(id(life.table), (len(self.tables), life.table))
-            life = life.age, life.factor
-        self.numbers.extend((row, identity, table, kind_number, choice))
-        size = policy.count * contract.unit
-        self.measures.extend((size, dates.periods, contract.times[-1], dates.first, horizon(dates).periods))
-        if choice:
-            self.places.extend(likeness.place(contract, policy.mortality))
-        self.packed.append((policy.content, policy.count, pickle.dumps((contract, life))))
 
 
 class Waiting:
@@ -100,10 +65,8 @@ class Waiting:
         Ending on certain ids, not at a fixed size, keeps other batches whole when a row is added."""
         chosen = chosen[np.lexsort((self._horizon[chosen], self._first[chosen]))]
         shares = (paths[chosen] * self.periods[chosen] + _OVERHEAD) / _BATCH_STEPS
-        start, held = 0, 0.0
-        for end, (share, luck) in enumerate(
-            zip(shares.tolist(), (self.identities[chosen] % 2**20 / 2**20).tolist(), strict=True), 1
-        ):
+        lucks, start, held = self.identities[chosen] % 2**20 / 2**20, 0, 0.0
+        for end, (share, luck) in enumerate(zip(shares.tolist(), lucks.tolist(), strict=True), 1):
             held += share
             if luck < share or held > 2.0 or end == len(chosen):
                 yield chosen[start:end]
@@ -121,32 +84,22 @@ class Waiting:
             yield from (alike[group] for group in likeness.groups(places[self._place[alike]]))
 
     def case(self, batch: Array, paths: Array, greeks: bool, attempt: int, bracket: float) -> BatchCase:
-        packed, digest = [], hashlib.sha256()
-        columns = (self._on_shelf, self._table, self.identities, paths)
-        for place, table, identity, own_paths in zip(
-            *(each[batch].tolist() for each in columns), strict=True
-        ):
-            content, count, pickled = self._shelf.get(place)
-            numbers = count, identity, own_paths
-            packed.append((pickled, self._life_tables[table] if table >= 0 else None, numbers))
-            digest.update(content + repr(numbers).encode())
+        parcels, digest = [], hashlib.sha256()
+        columns = [each[batch].tolist() for each in (self._on_shelf, self._table, self.identities, paths)]
+        for on_shelf, table, identity, own_paths in zip(*columns, strict=True):
+            content, count, pickled = self._shelf.get(on_shelf)
+            life_table = self._life_tables[table] if table >= 0 else None
+            parcels.append(Parcel(pickled, life_table, count, identity, own_paths))
+            digest.update(content + repr((count, identity, own_paths)).encode())
         method: Method = "shared-rule" if self.has_choice[batch[0]] else "projected"
         common = self._commons[self.kinds[batch[0]]]
         return BatchCase(
             "price",
             (common,),
             method=method,
-            members=partial(_members, packed),
+            members=partial(unpacked, parcels),
             content=digest.hexdigest(),
             greeks=greeks,
             attempt=attempt,
             bracket=bracket,
         )
-
-
-def _members(packed: list[tuple[bytes, LifeTable | None, tuple[float, int, int]]]) -> tuple[Member, ...]:
-    members = []
-    for pickled, table, numbers in packed:
-        contract, life = pickle.loads(pickled)
-        members.append(Member(contract, TableMortality(table, *life) if table else life, *numbers))
-    return tuple(members)

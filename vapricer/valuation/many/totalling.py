@@ -48,7 +48,7 @@ class Totaller:
         yearly: Yearly = _NO_YEARS,
     ) -> None:
         """Add to `totals`, shaped (TOTALLED, paths). The economy's hazard is one column, for all paths."""
-        policies = opening.view(np.uint8).copy().view(opening.dtype)  # records are copied field by field
+        policies = opening.view(np.uint8).copy().view(opening.dtype)  # as bytes, which is quicker
         _total(terms, policies, economy, self._now, self._rows, totals, hedges, yearly)
 
 
