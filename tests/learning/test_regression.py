@@ -83,3 +83,17 @@ def test_a_value_and_a_hedge_that_differ_by_bin_are_recovered_across_chunks():
         predicted = np.empty(np.shape(parts), "f")
         model.predict(0, chunks, chunk, *predicted)
         np.testing.assert_allclose(predicted, parts, atol=1e-4)
+
+
+@pytest.mark.parametrize("side", [-1, 1])
+@pytest.mark.parametrize(("untied", "used"), [(5, False), (100, True)])
+def test_a_variable_that_ties_on_nearly_all_paths_is_ignored(side, untied, used):
+    observed = np.random.default_rng(4).uniform(0, 1, (3, 500)).astype("f")
+    observed[1, :untied] *= side
+    observed[1, untied:] = 0.0
+    basis = Basis(("x", "base"), ((ONE, ONE), ("base", ONE)), ())
+    model = LocalRegression.unfitted(basis, np.zeros((1, 0), "f"))
+    chunks = SortedChunks(1, 500, 1, basis, ("x", "base"), target=True)
+    chunks.put(0, observed, 500, model.edges[0])
+    Fitter(model, [], chunks).fit(0, memory=0.0)
+    assert (model.coefficients[0, 0, 1] != 0.0) == used

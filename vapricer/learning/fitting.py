@@ -19,9 +19,9 @@ _TILE = 512  # paths; fewer would spend much of the time adding up the lanes of 
 _ALWAYS_USED = 2048  # paths of a bin; beyond that, it is fitted on half an average bin's worth
 _MOST_USED = 3.0  # average bins' worth, with `all_paths`: only a bin of ties, like empty accounts, has more
 _SAMPLED = 512  # paths of a bin that set its scaling
-# A bin ignores a variable that is at its lowest on all but a few paths. Its columns would be fitted to
-# those few alone, and the error would grow from date to date.
-_LEAST_ABOVE_LOWEST = 32
+# A bin ignores a variable that is at its lowest, or its highest, on all but a few paths. Its columns would
+# be fitted to those few alone, and the error would grow from date to date.
+_LEAST_UNTIED = 32
 # Each hedge column is fitted as if this much of a path, of the usual variance, had shown no gain from it.
 # Otherwise a bin of paths with hardly any variance gets a hedge that explodes on the first one with some.
 _PRIOR_PATHS = 0.1
@@ -90,7 +90,8 @@ def _find_scaling(observed: Array, starts: Array, bins: Array, scaling: Array) -
     """Centre and gain of the local rows, from each bin's first few hundred paths."""
     for b in bins:
         for row in range(scaling.shape[1]):
-            count, at_lowest, lowest, total, squares = 0, 0, np.inf, 0.0, 0.0
+            count, total, squares = 0, 0.0, 0.0
+            at_lowest, lowest, at_highest, highest = 0, np.inf, 0, -np.inf
             for chunk in range(len(observed)):
                 for i in range(
                     starts[chunk, b], min(starts[chunk, b + 1], starts[chunk, b] + _SAMPLED - count)
@@ -98,10 +99,12 @@ def _find_scaling(observed: Array, starts: Array, bins: Array, scaling: Array) -
                     value = np.float64(observed[chunk, row, i])
                     count, total, squares = count + 1, total + value, squares + value * value
                     at_lowest = 1 if value < lowest else at_lowest + int(value == lowest)
-                    lowest = min(lowest, value)
+                    at_highest = 1 if value > highest else at_highest + int(value == highest)
+                    lowest, highest = min(lowest, value), max(highest, value)
             mean = total / max(count, 1)
             deviation = math.sqrt(max(squares / max(count, 1) - mean * mean, 0.0))
-            varies = deviation > 1e-5 and (at_lowest == 1 or count - at_lowest >= _LEAST_ABOVE_LOWEST)
+            tied = max(at_lowest, at_highest)
+            varies = deviation > 1e-5 and (tied == 1 or count - tied >= _LEAST_UNTIED)
             scaling[b, row, 0], scaling[b, row, 1] = mean, (1.0 / deviation if varies else 0.0)
 
 
