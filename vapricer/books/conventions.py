@@ -64,16 +64,11 @@ def conventions(
     undated = [each for each in headings.unread if (recognised(each) or ("",))[0] in _SAME_THING]
     if undated and not (today or survey.values[TODAY]):
         wanted.add("valuation_date")
-        doubts.append(
-            f"the dates in {', '.join(map(repr, undated))} play no part until "
-            "portfolio.valuation_date is set."
-        )
+        doubts.append(f"the dates in {_quoted(undated)} play no part until portfolio.valuation_date is set.")
     dated = [headings.columns[key].heading for key in _SAME_THING if key in headings.columns]
     if dated and not today and not survey.values[TODAY]:
         wanted.add("valuation_date")
-        problems.append(
-            f"the dates in {', '.join(map(repr, dated))} need today's. Set portfolio.valuation_date."
-        )
+        problems.append(f"the dates in {_quoted(dated)} need today's. Set portfolio.valuation_date.")
 
     for part, largest in survey.largest.items():  # a workbook stores 1.5% as 0.015, whatever its heading says
         told = any(
@@ -86,17 +81,21 @@ def conventions(
             )
     if survey.short_years:
         doubts.append(
-            f"years have two digits in {', '.join(map(repr, sorted(survey.short_years)))}. Births and "
-            "issues are taken to lie in the last hundred years, and maturities in the next eighty."
+            f"years have two digits in {_quoted(sorted(survey.short_years))}. Births and issues "
+            "are taken to lie in the last hundred years, and maturities in the next eighty."
         )
     if survey.serials:
         doubts.append(
-            f"dates are numbers in {', '.join(map(repr, sorted(survey.serials)))}. They are taken as a "
-            "spreadsheet's, in which 36526 is 1 January 2000."
+            f"dates are numbers in {_quoted(sorted(survey.serials))}. They are taken as a spreadsheet's, "
+            "in which 36526 is 1 January 2000."
         )
     if len(survey.values[PRODUCT]) > 1 and not portfolio["products"]:
         doubts.append("its products all take the scenario's terms. Give each its own in portfolio.products.")
     return Conventions(path.parent, survey.marks(), order, today), wanted, doubts
+
+
+def _quoted(headings: list[str]) -> str:
+    return ", ".join(map(repr, headings))
 
 
 def _stated_date(headings: Headings, survey: Survey, order: str | None, today: date | None) -> date | None:

@@ -47,10 +47,9 @@ def store_results(
     flows, extra = yearly(results.flows), GREEK_TYPES if greeks else {}
     types = {"id": str, "line": int} | ({"group": str} if groups else {}) | {"count": float, "sex": str}
     types |= dict.fromkeys(TERMS, float) | result_types("price") | {"surrender_value": float} | extra
+    inputs = {"policies": file.path.absolute(), "rows": len(results)}
     with (
-        store.writing(
-            "portfolio", {"policies": file.path.absolute(), "rows": len(results)}, scenario
-        ) as draft,
+        store.writing("portfolio", inputs, scenario) as draft,
         draft.path("portfolio.json").open("wb") as listing,
     ):
         of_rows = _write_rows(results, draft, listing, types, store, workers)
@@ -59,9 +58,8 @@ def store_results(
             _write_table(draft, "portfolio-groups", {"group": str} | TOTAL_TYPES | extra, groups)
         if flows:
             _write_table(draft, "portfolio-cash-flows", dict.fromkeys(flows[0], float) | {"year": int}, flows)
-        warnings = dict.fromkeys((*file.warnings, *_doubts(whole, portfolio)), len(results)) | _commonest(
-            of_rows
-        )
+        of_book = dict.fromkeys((*file.warnings, *_doubts(whole, portfolio)), len(results))
+        warnings = of_book | _commonest(of_rows)
         draft.record = {"total": whole, "warnings": warnings, "rows_not_selected": file.not_selected}
         html = draft.path("portfolio.html") if page else None
         computed = int(results.computed.sum())
@@ -135,11 +133,8 @@ def _doubts(whole: Record, portfolio: Settings) -> list[str]:
             f"The total's standard error is {whole['standard_error'] / account:.3%} of the account, above "
             "portfolio.target_error. Raise simulation.max_test_paths."
         )
-    if (
-        target
-        and account
-        and (gap := whole["value_upper"] - whole["value"]) > portfolio["target_bracket"] * account
-    ):
+    gap = whole["value_upper"] - whole["value"]
+    if target and account and gap > portfolio["target_bracket"] * account:
         found.append(
             f"The total's bounds are {gap / account:.2%} of the account apart, above "
             "portfolio.target_bracket. Lower that, and raise simulation.train_paths, for closer rules."

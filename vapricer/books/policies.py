@@ -115,12 +115,9 @@ class PolicyBuilder:
 
     def _policy(self, row: Row) -> Policy:
         values = dict(row.values)
-        count, sex, product = (
-            values.pop(COUNT, 1.0),
-            values.pop(SEX, None),
-            self._products(values.pop(PRODUCT, None)),
-        )
-        if not 0.0 <= (count := count or 0.0) <= _MOST_POLICIES:
+        product = self._products(values.pop(PRODUCT, None))
+        count, sex = values.pop(COUNT, 1.0) or 0.0, values.pop(SEX, None)
+        if not 0.0 <= count <= _MOST_POLICIES:
             raise RowError(COUNT, f"the count is {count:g}, but must be from 0 to {_MOST_POLICIES:g}.")
         self._check_nested(values)
         for key in self._dotted:
@@ -133,10 +130,9 @@ class PolicyBuilder:
         ]
         if self._has_accounts and not values.keys() & {ACCOUNT, PREMIUM}:
             warnings.append(NO_ACCOUNT)
-        if values.get(_WITHDRAWAL_BASE) and ACCOUNT in values and values[ACCOUNT] is not None:
-            values.setdefault(
-                PREMIUM, values[_WITHDRAWAL_BASE]
-            )  # an account that withdrawals have drained is no other scale
+        if values.get(_WITHDRAWAL_BASE) and values.get(ACCOUNT) is not None:
+            # An account that withdrawals have drained is not on another scale.
+            values.setdefault(PREMIUM, values[_WITHDRAWAL_BASE])
 
         numbers = {
             key: value for key, value in values.items() if type(value) in (float, int) and number_reader(key)
@@ -205,11 +201,5 @@ def _as_read(key: str, value: Any) -> Any:
 def _age_of_mu0(values: dict[str, Any], product: Product) -> float | None:
     """The row's age, if mu0 is given for it. That changes what its mortality and its sex mean."""
     age = values.get(AGE, product.terms["age"])
-    return (
-        age
-        if "mortality.mu0" in values
-        or "mortality" in values
-        or "mortality.mu0_age" in values
-        or age == product.mu0_age
-        else None
-    )
+    has_own = "mortality.mu0" in values or "mortality" in values or "mortality.mu0_age" in values
+    return age if has_own or age == product.mu0_age else None
