@@ -203,9 +203,11 @@ def test_portfolio_on_dask_is_the_plain_one(scenario, cluster, run_cli, tmp_path
 
 def test_dask_gives_the_plain_table_though_a_worker_is_killed(scenario, plain, cluster, tmp_path):
     client, _, workers = cluster
+    address = next(key for key, each in client.scheduler_info()["workers"].items() if each["name"] == "a")
     with sweep_under_way(scenario, tmp_path, "--scheduler", client.scheduler.address, "--quiet") as run:
         workers["a"].send_signal(signal.SIGSTOP)
-        until(lambda: stored(tmp_path) == CASES - 1 or run.poll() is not None)  # it holds the last case
+        # It dies with a case, or with an outcome that has not been fetched.
+        until(lambda: client.processing()[address] or client.has_what()[address] or run.poll() is not None)
         workers["a"].kill()
         log = run.communicate()[1]
     assert (run.returncode, log) == (0, "")
