@@ -97,18 +97,20 @@ def write_scenario(name: str, size: int) -> Path:
 
 
 def books(names: tuple[str, ...] = tuple(ROWS), size: int | None = None) -> None:
-    heads = ("Seconds", "CPU seconds", "Units", "Target", "Error, % of account", "Bracket, %", "Peak GB")
-    show = table("Books", "Book", "Policies", *heads)
+    costs = ("Seconds", "CPU seconds", "Unit, s", "Units", "Target")
+    show = table("Books", "Book", "Policies", *costs, "Error, % of account", "Bracket, %", "Peak GB")
     for name in names:
         row, output = ROWS[name], SCRATCH / name
         _value(name, 3, SCRATCH / "warm")
+        before = unit()
         run, used = _value(name, size or row.size, output)
+        now = min(before, unit())  # a shared machine's speed drifts, and a long run gets the stricter reading
         total = json.loads((output / "portfolio.manifest.json").read_text())["record"]["total"]
         shares = (
             each / total["account_value"]
             for each in (total["standard_error"], total["value_upper"] - total["value"])
         )
-        times = (f"{run.seconds:.1f}", f"{used:.1f}", f"{run.seconds / unit():.0f}", row.target_units)
+        times = (f"{run.seconds:.1f}", f"{used:.1f}", f"{now:.2f}", f"{run.seconds / now:.0f}", row.target_units)
         show(
             row.words,
             f"{size or row.size:,}",

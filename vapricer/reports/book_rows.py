@@ -45,7 +45,8 @@ def greek_rows(total: Record) -> list[tuple[str, ...]]:
 
 
 def group_name(group: Record) -> str:
-    left_out = "" if group["complete"] else f" (without {group['rows_not_valued']:,} rows)"
+    rows = group["rows_not_valued"]
+    left_out = f" (without {rows:,} row{'s' * (rows > 1)})" if rows else ""
     return f"{group['group'] or '(blank)'}{left_out}"
 
 
