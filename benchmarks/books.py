@@ -106,18 +106,10 @@ def books(names: tuple[str, ...] = tuple(ROWS), size: int | None = None) -> None
         run, used = _value(name, size or row.size, output)
         now = min(before, unit())  # a shared machine's speed drifts, and a long run gets the stricter reading
         total = json.loads((output / "portfolio.manifest.json").read_text())["record"]["total"]
-        shares = (
-            each / total["account_value"]
-            for each in (total["standard_error"], total["value_upper"] - total["value"])
-        )
-        times = (f"{run.seconds:.1f}", f"{used:.1f}", f"{now:.2f}", f"{run.seconds / now:.0f}", row.target_units)
-        show(
-            row.words,
-            f"{size or row.size:,}",
-            *times,
-            *(f"{100 * share:.4f}" for share in shares),
-            f"{run.gigabytes:.2f}",
-        )
+        spreads = (total["standard_error"], total["value_upper"] - total["value"])
+        shares = (f"{100 * each / total['account_value']:.4f}" for each in spreads)
+        times = (f"{run.seconds:.1f}", f"{used:.1f}", f"{now:.2f}", f"{run.seconds / now:.0f}")
+        show(row.words, f"{size or row.size:,}", *times, row.target_units, *shares, f"{run.gigabytes:.2f}")
 
 
 def _value(name: str, size: int, output: Path) -> tuple[Run, float]:

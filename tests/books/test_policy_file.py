@@ -62,7 +62,7 @@ def test_workbook_and_parquet(tmp_path):
             sheet.append(row)
         sheet["A4"].data_type = "s"
     workbook.save(tmp_path / "p.xlsx")
-    assert contents(PolicyFile(tmp_path / "p.xlsx", sheet="now")) == EXPECTED
+    assert contents(PolicyFile(tmp_path / "p.xlsx", sheet="now ")) == EXPECTED
     with pytest.raises(InputError, match=r"'Now', 'Before'.*--sheet"):
         PolicyFile(tmp_path / "p.xlsx")
 

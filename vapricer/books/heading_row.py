@@ -22,7 +22,7 @@ def policy_source(path: Path, wanted: str | None, portfolio: Settings) -> tuple[
     sheets = sources(path, wanted)
     names = ", ".join(repr(each.head.name) for each in sheets if each.head.name) or "none"
     if wanted is not None:
-        sheets = [each for each in sheets if each.head.name.casefold() == wanted.casefold()]
+        sheets = [each for each in sheets if each.head.is_named(wanted)]
         if not sheets:
             raise InputError(f"{path} has no sheet {wanted!r} with anything in it. Its sheets: {names}.")
     known = {

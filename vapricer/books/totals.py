@@ -48,6 +48,7 @@ def total(results: Results, rows: Array, valued: Array, greeks: bool) -> Record:
         name: summed(results.values.get(name))
         for name in ("value", "value_upper", "no_surrender_value", *INSURER)
     }
+    fees = sums["fee_income"]
     found: Record = sums | {
         "complete": len(own) == len(rows),
         "rows_valued": len(own),
@@ -56,9 +57,7 @@ def total(results: Results, rows: Array, valued: Array, greeks: bool) -> Record:
         "account_value": summed(results.column("account_value")),
         "standard_error": error("value"),
         "upper_standard_error": error("value_upper"),
-        "guarantee_cost_to_fee_income": sums["guarantee_cost"] / sums["fee_income"]
-        if sums["fee_income"] > 0
-        else None,
+        "guarantee_cost_to_fee_income": sums["guarantee_cost"] / fees if fees > 0 else None,
     }
     if math.isnan(found["no_surrender_value"]):
         found["no_surrender_value"] = None
