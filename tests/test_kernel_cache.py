@@ -21,6 +21,20 @@ def probe(x):
     return exp32(f32(x))
 """
 RUN = "from vapricer.probe import probe; print(probe(1.0), len(probe.stats.cache_hits))"
+PROJECT = f"""
+import zlib
+import numpy as np
+from vapricer import load_scenario
+from vapricer.contract.period import ACCOUNTS, opening, schedule
+from vapricer.contract.projection import Economy, Projector, _project
+
+contract = load_scenario({str(PACKAGE.parent / "configs/realistic.yaml")!r}).problem().contract
+returns = np.random.default_rng(0).normal(0, 0.05, (contract.periods, 256)).astype("f")
+economy = Economy(returns, *(np.full_like(returns, each) for each in (0.9, 1e-3, 3e-3)), returns[0])
+reports = np.empty((len(ACCOUNTS), *returns.shape), "f")
+Projector(ACCOUNTS, observing=False)(schedule(contract), opening(contract, 256), economy, reports)
+print(len(_project.stats.cache_hits), zlib.crc32(reports))
+"""
 
 
 @pytest.fixture
@@ -49,6 +63,13 @@ def test_editing_an_inlined_function_changes_the_result_despite_a_warm_cache(cop
     source = (copy / "compiled.py").read_text()
     (copy / "compiled.py").write_text(source.replace("return series * ", "return TWO * series * "))
     assert run(copy) == (pytest.approx(2 * np.e), False)
+
+
+def test_the_contracts_kernel_gives_the_same_bits_when_compiled_and_when_loaded(tmp_path):
+    command, environment = [sys.executable, "-c", PROJECT], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    first, second = (subprocess.check_output(command, env=environment, text=True).split() for _ in range(2))
+    assert (first[0], second[0]) == ("0", "1")
+    assert first[1] == second[1]
 
 
 def test_an_upgrade_under_a_running_program_is_not_stored_as_the_old_code(copy):

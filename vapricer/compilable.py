@@ -46,12 +46,13 @@ def offer_to_kernels() -> None:
         )
         return force * series if force < f32(0.1) else ONE - exp32(-force)
 
+    options: Any = _OPTIONS | _INNER
+
     def offer(plain: Callable[..., Any], fast: Callable[..., Any]) -> None:
-        options: Any = _OPTIONS | _INNER
         overload(plain, jit_options=options, strict=False)(lambda x: fast)
 
     offer(exp, lambda x: exp32(x))
     offer(log, lambda x: log32(x))
     offer(share_lost, lost)
     while _WAITING:
-        register_jitable(no_cpython_wrapper=True, **_OPTIONS)(_WAITING.pop())
+        register_jitable(**options)(_WAITING.pop())

@@ -21,6 +21,8 @@ from vapricer.kernel_cache import KernelCache
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, "error_model": "numpy"}
 # Kernels allocate nothing, so they do without reference counting, which is slow to compile and to run.
 _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
+# A function left out of line is optimised twice. A first run would call one copy and later runs the other,
+# and the two round differently.
 _INNER: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
 inlined: Any = numba.njit(**_INNER, **_OPTIONS)
 _intrinsic: Any = intrinsic
