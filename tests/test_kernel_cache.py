@@ -21,14 +21,15 @@ def probe(x):
     return exp32(f32(x))
 """
 RUN = "from vapricer.probe import probe; print(probe(1.0), len(probe.stats.cache_hits))"
-PROJECT = f"""
+PROJECT = """
+import sys
 import zlib
 import numpy as np
 from vapricer import load_scenario
 from vapricer.contract.period import ACCOUNTS, opening, schedule
 from vapricer.contract.projection import Economy, Projector, _project
 
-contract = load_scenario({str(PACKAGE.parent / "configs/realistic.yaml")!r}).problem().contract
+contract = load_scenario(sys.argv[1]).problem().contract
 returns = np.random.default_rng(0).normal(0, 0.05, (contract.periods, 256)).astype("f")
 economy = Economy(returns, *(np.full_like(returns, each) for each in (0.9, 1e-3, 3e-3)), returns[0])
 reports = np.empty((len(ACCOUNTS), *returns.shape), "f")
@@ -65,8 +66,9 @@ def test_editing_an_inlined_function_changes_the_result_despite_a_warm_cache(cop
     assert run(copy) == (pytest.approx(2 * np.e), False)
 
 
-def test_the_contracts_kernel_gives_the_same_bits_when_compiled_and_when_loaded(tmp_path):
-    command, environment = [sys.executable, "-c", PROJECT], os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+def test_the_contracts_kernel_gives_the_same_bits_when_compiled_and_when_loaded(tmp_path, configs):
+    command = [sys.executable, "-c", PROJECT, configs / "realistic.yaml"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     first, second = (subprocess.check_output(command, env=environment, text=True).split() for _ in range(2))
     assert (first[0], second[0]) == ("0", "1")
     assert first[1] == second[1]

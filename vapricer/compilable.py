@@ -38,7 +38,7 @@ def offer_to_kernels() -> None:
     """Let kernels call every function marked so far, and vectorised versions of the three above."""
     from numba.extending import overload, register_jitable
 
-    from vapricer.compiled import _INNER, _OPTIONS, exp32, log32
+    from vapricer.compiled import _INNER, exp32, log32
 
     def lost(force: Any) -> Any:
         series = ONE - force * (
@@ -46,13 +46,11 @@ def offer_to_kernels() -> None:
         )
         return force * series if force < f32(0.1) else ONE - exp32(-force)
 
-    options: Any = _OPTIONS | _INNER
-
     def offer(plain: Callable[..., Any], fast: Callable[..., Any]) -> None:
-        overload(plain, jit_options=options, strict=False)(lambda x: fast)
+        overload(plain, jit_options=_INNER, strict=False)(lambda x: fast)
 
     offer(exp, lambda x: exp32(x))
     offer(log, lambda x: log32(x))
     offer(share_lost, lost)
     while _WAITING:
-        register_jitable(**options)(_WAITING.pop())
+        register_jitable(**_INNER)(_WAITING.pop())

@@ -23,8 +23,8 @@ _OPTIONS: dict[str, Any] = {"fastmath": {"contract", "reassoc", "nsz", "arcp"}, 
 _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
 # A function left out of line is optimised twice. A first run would call one copy and later runs the other,
 # and the two round differently.
-_INNER: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True}
-inlined: Any = numba.njit(**_INNER, **_OPTIONS)
+_INNER: Any = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+inlined: Any = numba.njit(**_INNER)
 _intrinsic: Any = intrinsic
 
 f32 = np.float32
